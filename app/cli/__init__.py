@@ -1,0 +1,21 @@
+"""The `hubroute` command. Each command imports what it needs when it runs, so that `solve` starts quickly."""
+
+import typer
+
+from solvers import InputError
+
+cli = typer.Typer(
+    help="Daily truck planning for Physical Internet networks.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+
+def main() -> None:
+    """Run the command line. Bad input ends with one message and exit code 2."""
+    try:
+        cli()
+    except InputError as error:
+        typer.echo(f"Error: {error}", err=True)
+        raise SystemExit(2) from None

@@ -1,0 +1,242 @@
+"""The one judge of feasibility, times, cost and CO2. Every plan passes here before it leaves the package."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+
+from solvers.distances import Distances
+from solvers.errors import InputError, quoted
+from solvers.fields import clock_text
+from solvers.plan import HubBalance, Route, RouteOutline, Stop, StopOutline, Totals
+from solvers.problem import Problem, Retailer
+from solvers.timetable import Timetable, make_timetable, span_minutes
+
+TOLERANCE = 5e-7
+"""How far a quantity, time or distance may pass its limit: 0.1 + 0.2 must fit a truck of 0.3."""
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken rule. `route` is an index into the routes, or None for a rule of the whole plan."""
+
+    rule: str
+    message: str
+    route: int | None = None
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """Routes worked out in full. They are a valid plan if there are no `violations`."""
+
+    routes: tuple[Route, ...]
+    hubs: tuple[HubBalance, ...]
+    totals: Totals
+    left_behind: tuple[StopOutline, ...]
+    violations: tuple[Violation, ...]
+
+
+def evaluate(problem: Problem, routes: Sequence[RouteOutline]) -> Evaluation:
+    """Work out and check `routes`. Raises `InputError` if one names an unknown truck, hub or retailer."""
+    return Evaluator(problem, Distances(problem)).evaluate(routes)
+
+
+def tidy(value: float) -> float:
+    """Drop the noise of float sums, and the sign of a zero."""
+    return round(value, 9) + 0.0
+
+
+class Evaluator:
+    """Judges any number of plans for one problem."""
+
+    def __init__(self, problem: Problem, distances: Distances) -> None:
+        self.problem, self.distances = problem, distances
+        self.trucks = {truck.id: truck for truck in problem.trucks}
+        self.hub_numbers = {hub.id: number for number, hub in enumerate(problem.hubs)}
+        self.retailer_numbers = {retailer.id: number for number, retailer in enumerate(problem.retailers)}
+
+    def evaluate(self, outlines: Sequence[RouteOutline]) -> Evaluation:
+        routes: list[Route] = []
+        violations: list[Violation] = []
+        for index, outline in enumerate(outlines):
+            self._check_names(outline, index)
+            route, faults = self._work_out(outline)
+            routes.append(route)
+            violations += [Violation(rule, f"Route {index + 1} {text}.", index) for rule, text in faults]
+        hubs = self._hub_balances(routes)
+        left_behind, order_violations = self._check_orders(routes)
+        violations += [*order_violations, *self._check_resources(routes, hubs)]
+        return Evaluation(tuple(routes), hubs, _totals(routes, hubs, left_behind), left_behind, tuple(violations))
+
+    def _check_names(self, outline: RouteOutline, index: int) -> None:
+        names = [
+            ("truck", outline.truck, outline.truck in self.trucks),
+            ("start_hub", outline.start_hub, outline.start_hub in self.hub_numbers),
+            ("end_hub", outline.end_hub, outline.end_hub in self.hub_numbers),
+            *(("retailer", stop.retailer, stop.retailer in self.retailer_numbers) for stop in outline.stops),
+        ]
+        for field, name, known in names:
+            if not known:
+                raise InputError(f"{quoted(name)} is not in the problem", record=f"route {index + 1}", field=field)
+
+    def _work_out(self, outline: RouteOutline) -> tuple[Route, list[tuple[str, str]]]:
+        numbers = [self.retailer_numbers[stop.retailer] for stop in outline.stops]
+        retailers = [self.problem.retailers[number] for number in numbers]
+        path = [
+            self.hub_numbers[outline.start_hub],
+            *(len(self.hub_numbers) + number for number in numbers),
+            self.hub_numbers[outline.end_hub],
+        ]
+        km, minutes = (legs.tolist() for legs in self.distances.legs(path[:-1], path[1:]))
+        faults = []
+        if math.inf in km:
+            faults.append(("unreachable", "uses a leg that cannot be driven"))
+            km, minutes = ([0.0 if math.isinf(leg) else leg for leg in legs] for legs in (km, minutes))
+        timetable = make_timetable(self.problem.day, retailers, minutes)
+        route = self._describe(outline, km, math.fsum(minutes), timetable)
+        return route, [*faults, *self._route_faults(route, retailers)]
+
+    def _describe(self, outline: RouteOutline, km: list[float], driving: float, timetable: Timetable) -> Route:
+        truck = self.trucks[outline.truck]
+        carbon_cost_per_km = truck.co2_kg_per_km / 1000 * self.problem.carbon_price
+        delivery = math.fsum(stop.delivery for stop in outline.stops)
+        loads = list(accumulate((stop.pickup - stop.delivery for stop in outline.stops), initial=delivery))
+        stops = tuple(
+            Stop(
+                retailer=stop.retailer,
+                delivery=stop.delivery,
+                pickup=stop.pickup,
+                arrival=clock_text(call.arrival),
+                service_start=clock_text(call.service_start),
+                departure=clock_text(call.departure),
+                arrival_minute=tidy(call.arrival),
+                service_start_minute=tidy(call.service_start),
+                departure_minute=tidy(call.departure),
+                wait_minutes=tidy(call.service_start - call.arrival),
+                load_after=tidy(load),
+                leg_km=tidy(leg_km),
+                leg_cost=tidy(leg_km * (truck.cost_per_km + carbon_cost_per_km)),
+            )
+            for stop, call, load, leg_km in zip(outline.stops, timetable.calls, loads[1:], km[:-1], strict=True)
+        )
+        distance = math.fsum(km)
+        return Route(
+            truck=outline.truck,
+            start_hub=outline.start_hub,
+            end_hub=outline.end_hub,
+            stops=stops,
+            departure=clock_text(timetable.departure),
+            arrival=clock_text(timetable.arrival),
+            departure_minute=tidy(timetable.departure),
+            arrival_minute=tidy(timetable.arrival),
+            driving_minutes=tidy(driving),
+            capacity=truck.capacity,
+            delivery=tidy(delivery),
+            pickup=tidy(loads[-1]),
+            peak_load=tidy(max(loads)),
+            distance_km=tidy(distance),
+            last_leg_km=tidy(km[-1]),
+            co2_kg=tidy(distance * truck.co2_kg_per_km),
+            transport_cost=tidy(distance * truck.cost_per_km),
+            fixed_cost=truck.fixed_cost,
+            carbon_cost=tidy(distance * carbon_cost_per_km),
+            cost=tidy(distance * (truck.cost_per_km + carbon_cost_per_km) + truck.fixed_cost),
+        )
+
+    def _route_faults(self, route: Route, retailers: list[Retailer]) -> Iterator[tuple[str, str]]:
+        problem, truck = self.problem, self.trucks[route.truck]
+        if not route.stops:
+            yield "empty", "has no stop"
+        if route.peak_load > truck.capacity + TOLERANCE:
+            yield "capacity", f"carries {route.peak_load:g} on a truck for {truck.capacity:g}"
+        if truck.hub not in (None, route.start_hub):
+            yield "home_hub", f"starts at {route.start_hub}, but its truck stands at {truck.hub}"
+        if problem.network == "closed" and route.end_hub != route.start_hub:
+            yield "network", f"must end where it began, at {route.start_hub}"
+        if truck.range_km and route.distance_km > truck.range_km + TOLERANCE:
+            yield "range", f"is {route.distance_km:.1f} km long, but its truck's range is {truck.range_km:g} km"
+        if problem.max_driving_hours and route.driving_minutes > problem.max_driving_hours * 60 + TOLERANCE:
+            yield "driving_limit", f"drives {route.driving_minutes / 60:.2f} h of {problem.max_driving_hours:g} allowed"
+        if route.arrival_minute > span_minutes(problem.day)[1] + TOLERANCE:
+            yield "day", f"ends at {route.arrival}, after the working day"
+        for stop, retailer in zip(route.stops, retailers, strict=True):
+            if min(stop.delivery, stop.pickup) < 0 or stop.delivery + stop.pickup == 0:
+                yield "empty", f"has an empty or negative quantity at {stop.retailer}"
+            if stop.service_start_minute > span_minutes(retailer.window)[1] + TOLERANCE:
+                yield "window", f"reaches {stop.retailer} at {stop.arrival}, after its window"
+
+    def _hub_balances(self, routes: Sequence[Route]) -> tuple[HubBalance, ...]:
+        sent: dict[str, list[float]] = defaultdict(list)
+        received: dict[str, list[float]] = defaultdict(list)
+        for route in routes:
+            sent[route.start_hub].append(route.delivery)
+            received[route.end_hub].append(route.pickup)
+        balances = []
+        for hub in self.problem.hubs:
+            shipped = _total(sent[hub.id])
+            left = None if hub.stock is None else tidy(hub.stock - shipped)
+            balances.append(
+                HubBalance(
+                    hub=hub.id,
+                    opening_stock=hub.stock,
+                    shipped=shipped,
+                    stock_left=left,
+                    returns_received=_total(received[hub.id]),
+                    holding_cost=tidy((left or 0) * hub.holding_cost),
+                    trucks_sent=len(sent[hub.id]),
+                    trucks_received=len(received[hub.id]),
+                )
+            )
+        return tuple(balances)
+
+    def _check_orders(self, routes: Sequence[Route]) -> tuple[tuple[StopOutline, ...], list[Violation]]:
+        visits: dict[str, list[Stop]] = defaultdict(list)
+        for route in routes:
+            for stop in route.stops:
+                visits[stop.retailer].append(stop)
+        largest_truck = max((truck.capacity for truck in self.problem.trucks if truck.count), default=math.inf)
+        left_behind, violations = [], []
+        for retailer in self.problem.retailers:
+            stops = visits[retailer.id]
+            delivery = retailer.delivery - math.fsum(stop.delivery for stop in stops)
+            pickup = retailer.pickup - math.fsum(stop.pickup for stop in stops)
+            is_short = max(delivery, pickup) > TOLERANCE
+            if is_short:
+                left_behind.append(StopOutline(retailer=retailer.id, delivery=tidy(delivery), pickup=tidy(pickup)))
+            may_be_split = max(retailer.delivery, retailer.pickup) > largest_truck + TOLERANCE
+            if min(delivery, pickup) < -TOLERANCE:
+                violations.append(Violation("order", f"{retailer.id} is served more than its order."))
+            elif not may_be_split and (len(stops) > 1 or (stops and is_short)):
+                violations.append(Violation("order", f"{retailer.id} must be served in full, in one visit."))
+        return tuple(left_behind), violations
+
+    def _check_resources(self, routes: Sequence[Route], hubs: Sequence[HubBalance]) -> Iterator[Violation]:
+        for truck, used in Counter(route.truck for route in routes).items():
+            if used > (count := self.trucks[truck].count):
+                yield Violation("fleet", f"{used} routes use truck {truck}, of which there are {count}.")
+        for hub in hubs:
+            if (hub.stock_left or 0) < -TOLERANCE:
+                yield Violation("stock", f"{hub.hub} ships {hub.shipped:g} from a stock of {hub.opening_stock:g}.")
+
+
+def _total(values: Iterable[float]) -> float:
+    return tidy(math.fsum(values))
+
+
+def _totals(routes: Sequence[Route], hubs: Sequence[HubBalance], left_behind: Sequence[StopOutline]) -> Totals:
+    holding_cost = _total(hub.holding_cost for hub in hubs)
+    return Totals(
+        cost=_total([holding_cost, *(route.cost for route in routes)]),
+        transport_cost=_total(route.transport_cost for route in routes),
+        fixed_cost=_total(route.fixed_cost for route in routes),
+        holding_cost=holding_cost,
+        carbon_cost=_total(route.carbon_cost for route in routes),
+        distance_km=_total(route.distance_km for route in routes),
+        co2_kg=_total(route.co2_kg for route in routes),
+        delivered=_total(route.delivery for route in routes),
+        picked_up=_total(route.pickup for route in routes),
+        unserved_quantity=_total(order.delivery + order.pickup for order in left_behind),
+    )

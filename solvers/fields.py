@@ -1,0 +1,106 @@
+"""Value types and the base class shared by every input record."""
+
+from __future__ import annotations
+
+import re
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from solvers.errors import InputError, explain, quoted, unknown_field
+
+LARGEST_AMOUNT = 1e9  # Beyond this a float no longer holds a quantity to the evaluator's tolerance.
+LONGEST_LEG = 1e7
+_CLOCK = re.compile(r"([0-9]{1,3}):([0-5][0-9])")
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f]")
+
+
+def clock_minutes(clock: str) -> float:
+    """Minutes since midnight of an `HH:MM` time, which may pass 24:00."""
+    match = _CLOCK.fullmatch(clock)
+    if not match:
+        raise ValueError(f"must hold times as HH:MM, such as '08:30', not {quoted(clock)}")
+    return int(match[1]) * 60.0 + int(match[2])
+
+
+def clock_text(minutes: float) -> str:
+    """`HH:MM` for minutes since midnight, to the nearest minute."""
+    hours, rest = divmod(round(minutes), 60)
+    return f"{hours:02d}:{rest:02d}"
+
+
+def _ordered_pair_of_times(value: Any) -> Any:
+    if not isinstance(value, list | tuple) or len(value) != 2 or not all(isinstance(time, str) for time in value):
+        raise ValueError('must be two times, such as ["08:00", "12:00"]')
+    start, end = map(clock_minutes, value)
+    if end < start:
+        raise ValueError(
+            f"ends ({value[1]}) before it starts ({value[0]}); "
+            f"for a time after midnight, count on: {clock_text(end + 24 * 60)}"
+        )
+    return value
+
+
+def _usable_id(value: str) -> str:
+    if not value.strip() or _CONTROL_CHARACTER.search(value):
+        raise ValueError("must not be blank or hold control characters")
+    return value
+
+
+def _storable_text(value: str) -> str:
+    if "\x00" in value:
+        raise ValueError("must not hold a NUL character")
+    return value
+
+
+def _whole_float_as_int(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+Id = Annotated[str, Field(strict=True, max_length=100), AfterValidator(_usable_id)]
+Text = Annotated[str, Field(strict=True, max_length=500), AfterValidator(_storable_text)]
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+WholeNumber = Annotated[int, Field(strict=True), BeforeValidator(_whole_float_as_int)]
+Amount = Annotated[Number, Field(ge=0, le=LARGEST_AMOUNT)]
+PositiveAmount = Annotated[Number, Field(gt=0, le=LARGEST_AMOUNT)]
+Latitude = Annotated[Number, Field(ge=-90, le=90)]
+Longitude = Annotated[Number, Field(ge=-180, le=180)]
+PlanarKm = Annotated[Number, Field(ge=-1e6, le=1e6)]
+Leg = Annotated[Number, Field(ge=0, le=LONGEST_LEG)]
+TimeSpan = Annotated[tuple[str, str], BeforeValidator(_ordered_pair_of_times)]
+
+
+class Record(BaseModel):
+    """An immutable input record. A null field counts as absent, and an unknown field is an error."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_fields_without_nulls(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        known = cls.model_fields
+        for name in data:
+            if name not in known:
+                raise unknown_field(str(name), known)
+        return {name: value for name, value in data.items() if value is not None}
+
+    @classmethod
+    def parse(cls, data: object, record: str | None = None) -> Self:
+        """Validate plain data. Raises `InputError` for the first fault; `record` names `data` in that message."""
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise explain(error.errors()[0], data, record or cls.__name__.lower()) from None
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some fields changed. Raises `InputError`."""
+        return self.parse(dict(self) | changes)
+
+
+def require_together(record: BaseModel, first: str, second: str) -> None:
+    """Raise `InputError` where only one of two fields is given."""
+    for given, other in ((first, second), (second, first)):
+        if getattr(record, given) is not None and getattr(record, other) is None:
+            raise InputError(f"is required when {given} is given", field=other)

@@ -1,0 +1,120 @@
+"""A plan: routes with their times, loads and costs. Minutes count from midnight of the plan's date."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from solvers.problem import Network
+
+Status = Literal["optimal", "feasible", "partial"]
+Reason = Literal["stock", "fleet", "unreachable", "window", "driving_limit", "range", "no_place_found"]
+
+
+class Result(BaseModel):
+    """Plans are stored for good: a field added to any of these records needs a default."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class StopOutline(Result):
+    """What is handed over at one visit."""
+
+    retailer: str
+    delivery: float = 0
+    pickup: float = 0
+
+
+class RouteOutline(Result):
+    """The decisions of one route. The evaluator derives all else from them."""
+
+    truck: str
+    start_hub: str
+    end_hub: str
+    stops: tuple[StopOutline, ...]
+
+
+class Stop(StopOutline):
+    arrival: str = Field(description="HH:MM")
+    service_start: str = Field(description="HH:MM")
+    departure: str = Field(description="HH:MM")
+    arrival_minute: float
+    service_start_minute: float
+    departure_minute: float
+    wait_minutes: float
+    load_after: float
+    leg_km: float = Field(description="From the previous stop, or from the start hub.")
+    leg_cost: float = Field(description="Transport and carbon cost of that leg.")
+
+
+class Route(RouteOutline):
+    stops: tuple[Stop, ...]
+    departure: str = Field(description="HH:MM, as late as possible without ending later.")
+    arrival: str = Field(description="HH:MM at the end hub.")
+    departure_minute: float
+    arrival_minute: float
+    driving_minutes: float
+    capacity: float
+    delivery: float = Field(description="The load at departure.")
+    pickup: float = Field(description="The load at the end hub.")
+    peak_load: float
+    distance_km: float
+    last_leg_km: float = Field(description="From the last stop to the end hub.")
+    co2_kg: float
+    transport_cost: float
+    fixed_cost: float
+    carbon_cost: float
+    cost: float = Field(description="Without holding cost, which belongs to the hubs.")
+
+
+class HubBalance(Result):
+    """One hub's day. `opening_stock` and `stock_left` are null where stock is unlimited."""
+
+    hub: str
+    opening_stock: float | None
+    shipped: float
+    stock_left: float | None
+    returns_received: float
+    holding_cost: float
+    trucks_sent: int
+    trucks_received: int
+
+
+class Totals(Result):
+    cost: float
+    transport_cost: float
+    fixed_cost: float
+    holding_cost: float
+    carbon_cost: float
+    distance_km: float
+    co2_kg: float
+    delivered: float
+    picked_up: float
+    unserved_quantity: float = Field(description="Delivery plus pickup.")
+
+
+class Unserved(Result):
+    """A retailer whose order, or a part of a split one, stays behind."""
+
+    retailer: str
+    reason: Reason = Field(description="Specific only where it is proven, else no_place_found.")
+    message: str = Field(description="The cause, and what would help.")
+    delivery: float
+    pickup: float
+
+
+class Plan(Result):
+    name: str | None = None
+    status: Status = Field(description="optimal: proven, all served. feasible: all served. partial: some are not.")
+    method: str = Field(description="The method whose result this is; never auto.")
+    method_reason: str = Field(description="Why that method was used and how it ended, in plain words.")
+    network: Network
+    lower_bound: float | None = Field(description="No plan that serves everyone costs less. Null if none is proven.")
+    gap: float | None = Field(description="(cost - lower_bound) / cost")
+    routes: tuple[Route, ...]
+    unserved: tuple[Unserved, ...]
+    hubs: tuple[HubBalance, ...]
+    totals: Totals
+    seed: int
+    solve_seconds: float
