@@ -57,10 +57,12 @@ def _whole_float_as_int(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+ALSO_AS_FLOAT = BeforeValidator(_whole_float_as_int)
+"""Lets a strict integer be written 3.0. It goes last in `Annotated`, or the JSON schema loses the bounds."""
+
 Id = Annotated[str, Field(strict=True, max_length=100), AfterValidator(_usable_id)]
 Text = Annotated[str, Field(strict=True, max_length=500), AfterValidator(_storable_text)]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
-WholeNumber = Annotated[int, Field(strict=True), BeforeValidator(_whole_float_as_int)]
 Amount = Annotated[Number, Field(ge=0, le=LARGEST_AMOUNT)]
 PositiveAmount = Annotated[Number, Field(gt=0, le=LARGEST_AMOUNT)]
 Latitude = Annotated[Number, Field(ge=-90, le=90)]

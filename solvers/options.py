@@ -7,11 +7,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from solvers.fields import Number, Record, WholeNumber
+from solvers.fields import ALSO_AS_FLOAT, Number, Record
 
 Method = Literal["auto", "mip", "sa", "sa-paper", "rls", "insertion"]
 TimeLimit = Annotated[Number, Field(gt=0, le=86_400)]
-Seed = Annotated[WholeNumber, Field(ge=0, le=2**31 - 1)]
+Seed = Annotated[int, Field(strict=True, ge=0, le=2**31 - 1), ALSO_AS_FLOAT]
 
 
 class Options(Record):
@@ -20,10 +20,10 @@ class Options(Record):
     method: Method = "auto"
     time_limit: TimeLimit = Field(30, description="Seconds for the whole solve. A small problem ends sooner.")
     seed: Seed = 0
-    threads: Annotated[WholeNumber, Field(ge=1, le=64)] | None = Field(
+    threads: Annotated[int, Field(strict=True, ge=1, le=64), ALSO_AS_FLOAT] | None = Field(
         None, description="Absent: the machine's cores, at most 8."
     )
-    iterations: Annotated[WholeNumber, Field(ge=1, le=10**12)] | None = Field(
+    iterations: Annotated[int, Field(strict=True, ge=1, le=10**12), ALSO_AS_FLOAT] | None = Field(
         None, description="Search steps per thread. With the same seed and threads, the plan is then reproducible."
     )
 

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from solvers.errors import InputError, quoted
 from solvers.fields import (
+    ALSO_AS_FLOAT,
     Amount,
     Id,
     Latitude,
@@ -19,7 +20,6 @@ from solvers.fields import (
     Record,
     Text,
     TimeSpan,
-    WholeNumber,
     require_together,
 )
 
@@ -76,7 +76,7 @@ class Truck(Record):
     id: Id
     name: Text | None = None
     capacity: PositiveAmount
-    count: Annotated[WholeNumber, Field(ge=0, le=1_000_000)] = 1
+    count: Annotated[int, Field(strict=True, ge=0, le=1_000_000), ALSO_AS_FLOAT] = 1
     hub: Id | None = Field(None, description="The hub that it must start from. Absent: any.")
     fixed_cost: Amount = Field(0, description="Cost per truck that is used.")
     cost_per_km: Amount = 0.053
