@@ -2,6 +2,9 @@
 
 import typer
 
+from app.cli.keys import keys
+from app.cli.serve import serve
+from app.cli.solve import solve
 from solvers import InputError
 
 cli = typer.Typer(
@@ -10,6 +13,9 @@ cli = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+cli.command()(solve)
+cli.command()(serve)
+cli.add_typer(keys, name="keys")
 
 
 def main() -> None:

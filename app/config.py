@@ -1,0 +1,35 @@
+"""What the operator sets, through `HUBROUTE_*` environment variables."""
+
+from pathlib import Path
+
+from platformdirs import user_data_path
+from pydantic import Field, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from solvers import InputError
+from solvers.errors import explain
+
+PREFIX = "HUBROUTE_"
+
+
+class Config(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, env_parse_none_str="none", frozen=True)
+
+    data_dir: Path = Field(default_factory=lambda: user_data_path("hubroute", appauthor=False))
+    database_url: str | None = Field(default=None, repr=False)
+    worker_id: str = "local"
+    concurrent_runs: int = Field(default=1, ge=1, le=64)
+    max_body_mb: int = Field(default=64, ge=1)
+    allowed_hosts: str = ""
+    tile_url: str | None = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+    tile_credit: str = "© OpenStreetMap contributors"
+    tile_credit_url: str = "https://www.openstreetmap.org/copyright"
+
+
+def read_config() -> Config:
+    """The configuration in the environment. Raises `InputError`, which names the variable."""
+    try:
+        return Config()
+    except ValidationError as error:
+        fault = explain(error.errors()[0], {})
+        raise InputError(fault.cause, field=f"{PREFIX}{fault.field}".upper()) from None

@@ -1,0 +1,1 @@
+"""What each retailer needs delivered and collected, day by day."""

@@ -1,0 +1,31 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Path
+
+from app.dates import Day
+from app.demand import service
+from app.demand.schemas import Forecast, parse_forecasts
+from app.web.bodies import JsonBody
+from app.web.dependencies import Db
+from app.web.openapi import EXAMPLE_DATE, takes
+
+router = APIRouter(prefix="/forecasts", tags=["Forecasts"])
+
+PathDate = Annotated[Day, Path(openapi_examples={"A Monday": {"value": EXAMPLE_DATE}})]
+EXAMPLE = [{"retailer": "R1", "delivery": 22, "pickup": 19}]
+
+
+@router.put("/{date}", openapi_extra=takes(list[Forecast], {"One retailer": EXAMPLE}))
+def put_forecasts(date: PathDate, body: JsonBody, database: Db) -> list[Forecast]:
+    """Replaces the whole day: a retailer that is left out has no order. An empty list clears the day."""
+    forecasts = parse_forecasts(body)
+    with database.writing() as session:
+        service.replace_forecasts(session, date, forecasts)
+    return forecasts
+
+
+@router.get("/{date}")
+def get_forecasts(date: PathDate, database: Db) -> list[Forecast]:
+    """An empty list for a day that has none."""
+    with database.reading() as session:
+        return service.get_forecasts(session, date)

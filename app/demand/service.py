@@ -1,0 +1,45 @@
+import datetime as dt
+from collections.abc import Sequence
+
+from sqlalchemy import case, delete, func, insert, select
+from sqlalchemy.orm import Session
+
+from app.columns import Source
+from app.demand.models import ForecastRow
+from app.demand.schemas import DayDemand, Forecast, forecast_name
+from app.network.models import RetailerRow
+from solvers import InputError
+
+
+def get_forecasts(session: Session, date: dt.date) -> list[Forecast]:
+    rows = session.scalars(select(ForecastRow).where(ForecastRow.date == date).order_by(ForecastRow.retailer))
+    return [Forecast(retailer=row.retailer, delivery=row.delivery, pickup=row.pickup) for row in rows]
+
+
+def replace_forecasts(
+    session: Session, date: dt.date, forecasts: Sequence[Forecast], source: Source = "supplied"
+) -> None:
+    """Make `forecasts` the whole of that day's demand. Raises `InputError` for an unknown or repeated retailer."""
+    known, seen = set(session.scalars(select(RetailerRow.id))), set()
+    for forecast in forecasts:
+        if forecast.retailer in seen or forecast.retailer not in known:
+            cause = "is a duplicate" if forecast.retailer in seen else "is not one of the stored retailers"
+            raise InputError(cause, record=forecast_name(forecast.retailer), field="retailer")
+        seen.add(forecast.retailer)
+    session.execute(delete(ForecastRow).where(ForecastRow.date == date))
+    if forecasts:
+        session.execute(insert(ForecastRow), [dict(forecast, date=date, source=source) for forecast in forecasts])
+
+
+def demand_by_day(session: Session, first: dt.date, limit: int) -> list[DayDemand]:
+    """The first `limit` days from `first` on that have an order."""
+    sums = func.sum(ForecastRow.delivery), func.sum(ForecastRow.pickup), func.count(case((RetailerRow.is_sample, 1)))
+    query = (
+        select(ForecastRow.date, func.count(), *sums)
+        .join(RetailerRow)
+        .where(ForecastRow.date >= first, RetailerRow.active, ForecastRow.delivery + ForecastRow.pickup > 0)
+        .group_by(ForecastRow.date)
+        .order_by(ForecastRow.date)
+        .limit(limit)
+    )
+    return [DayDemand(*row) for row in session.execute(query)]

@@ -1,0 +1,1 @@
+"""The first page: the coming days and the form that plans one."""

@@ -1,0 +1,1 @@
+"""Master data: hubs, retailers and trucks."""

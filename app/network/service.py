@@ -1,0 +1,109 @@
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar, cast
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from app.errors import ConflictError, NotFoundError
+from app.network.models import HubRow, MasterRow, RetailerRow, TruckRow
+from app.network.schemas import HubRecord, MasterRecord, RetailerRecord, TruckRecord
+from app.paging import Page, Paging, fetch_page
+from app.settings.service import get_settings
+from app.stock.service import opening_counts, record_count
+from solvers import InputError
+from solvers.errors import quoted
+from solvers.fields import Record
+from solvers.problem import MAX_HUBS, MAX_RETAILERS, MAX_TRUCK_TYPES
+
+R = TypeVar("R", bound=MasterRecord)
+
+
+@dataclass(frozen=True)
+class Kind(Generic[R]):
+    """Hubs, retailers or trucks: all that the functions below need to tell them apart."""
+
+    noun: str
+    table: type[MasterRow]
+    record: type[R]
+    limit: int
+
+    def named(self, id: str) -> str:
+        return f"{self.noun} {quoted(id)}"
+
+
+HUBS = Kind("hub", HubRow, HubRecord, MAX_HUBS)
+RETAILERS = Kind("retailer", RetailerRow, RetailerRecord, MAX_RETAILERS)
+TRUCKS = Kind("truck", TruckRow, TruckRecord, MAX_TRUCK_TYPES)
+
+
+def get_record(session: Session, kind: Kind[R], id: str) -> R:
+    """Raises `NotFoundError`."""
+    return _as_records(session, kind, [_find(session, kind, id)])[0]
+
+
+def list_records(session: Session, kind: Kind[R], paging: Paging) -> Page[R]:
+    rows, total = fetch_page(session, select(kind.table).order_by(kind.table.id), paging)
+    return Page(items=_as_records(session, kind, rows), total=total)
+
+
+def count_records(session: Session, kind: Kind[Any]) -> int:
+    return session.execute(select(func.count()).select_from(kind.table)).scalar_one()
+
+
+def save_record(session: Session, kind: Kind[R], record: R, *, may_replace: bool = True) -> bool:
+    """Add or replace a record, and return whether it is new. A hub's `stock` becomes today's count."""
+    row = session.get(kind.table, record.id)
+    is_new = row is None
+    if not is_new and not may_replace:
+        raise ConflictError("is already in use", record=kind.named(record.id), field="id")
+    if is_new and count_records(session, kind) >= kind.limit:
+        raise InputError(f"cannot be added: the limit is {kind.limit:,} {kind.noun}s", record=kind.named(record.id))
+    if isinstance(record, TruckRecord) and record.hub is not None and session.get(HubRow, record.hub) is None:
+        raise InputError(f"{quoted(record.hub)} is not one of the hubs", record=kind.named(record.id), field="hub")
+
+    row = row or kind.table()
+    for field, value in as_columns(record).items():
+        setattr(row, field, value)
+    if row.is_sample and session.is_modified(row):
+        row.is_edited = True
+    session.add(row)
+    session.flush()
+    if isinstance(record, HubRecord) and record.stock is not None:
+        record_count(session, record.id, get_settings(session).today(), record.stock)
+    return is_new
+
+
+def delete_record(session: Session, kind: Kind[Any], id: str) -> None:
+    """A hub takes its counts with it, and a retailer its forecasts. Plans keep their own copy."""
+    row = _find(session, kind, id)
+    if isinstance(row, HubRow) and (truck := session.scalar(select(TruckRow.id).where(TruckRow.hub == id).limit(1))):
+        raise ConflictError(f"{TRUCKS.named(truck)} starts here; move or delete it first", record=kind.named(id))
+    session.delete(row)
+    session.flush()
+
+
+def as_columns(record: MasterRecord) -> dict[str, Any]:
+    return record.model_dump(mode="json", exclude={"stock"})
+
+
+def as_fields(row: MasterRow, record: type[Record]) -> dict[str, Any]:
+    """The columns of `row` that `record` has a field for."""
+    columns = row.__table__.columns
+    return {field: getattr(row, field) for field in record.model_fields if field in columns}
+
+
+def _find(session: Session, kind: Kind[Any], id: str) -> MasterRow:
+    row = session.get(kind.table, id)
+    if row is None:
+        raise NotFoundError(kind.named(id))
+    return row
+
+
+def _as_records(session: Session, kind: Kind[R], rows: Sequence[MasterRow]) -> list[R]:
+    records = [as_fields(row, kind.record) for row in rows]
+    if kind.table is HubRow:
+        counts = opening_counts(session, get_settings(session).today())
+        for record in records:
+            record["stock"] = count.quantity if (count := counts.get(record["id"])) else None
+    return [cast(R, kind.record.parse(record)) for record in records]

@@ -1,0 +1,26 @@
+"""Long lists, a part at a time."""
+
+from collections.abc import Sequence
+from typing import Generic, TypeVar
+
+from pydantic import BaseModel, Field
+from sqlalchemy import Select, func, select
+from sqlalchemy.orm import Session
+
+Item = TypeVar("Item")
+
+
+class Paging(BaseModel):
+    limit: int = Field(default=100, ge=1, le=1000)
+    offset: int = Field(default=0, ge=0, le=10**9)
+
+
+class Page(BaseModel, Generic[Item]):
+    items: list[Item]
+    total: int = Field(description="How many there are on all pages.")
+
+
+def fetch_page(session: Session, query: Select[Item], paging: Paging) -> tuple[Sequence[Item], int]:
+    """The rows of one page of an ordered query, and the number on all pages."""
+    total = session.execute(select(func.count()).select_from(query.order_by(None).subquery())).scalar_one()
+    return session.scalars(query.limit(paging.limit).offset(paging.offset)).all(), total

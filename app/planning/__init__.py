@@ -1,0 +1,1 @@
+"""Runs and their plans: freezing a problem, solving it in the background and showing the result."""

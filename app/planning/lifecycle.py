@@ -1,0 +1,70 @@
+"""The changes of a run's state. A job may be carried out twice, so each leaves a finished run alone."""
+
+from dataclasses import asdict
+
+from sqlalchemy.orm import Session
+
+from app.dates import now
+from app.planning.models import PlanRow, RunRow, RunStatus
+from solvers import Plan, Progress
+
+MAX_ATTEMPTS = 3
+"""A problem that kills its process, by memory for instance, must not do so after every restart."""
+
+
+def begin_attempt(session: Session, run_id: str) -> bool:
+    """Mark the run as running, and return whether it is to be solved."""
+    run = _unfinished(session, run_id)
+    if run is None:
+        return False
+    if run.attempts >= MAX_ATTEMPTS:
+        finish(run, "failed", f"The server died {MAX_ATTEMPTS} times during this run. It may have too little memory.")
+        return False
+    run.status, run.started_at, run.attempts = "running", now(), run.attempts + 1
+    run.progress = asdict(Progress("preparing", 0, run.options["time_limit"]))
+    return True
+
+
+def report_progress(session: Session, run_id: str, progress: Progress) -> None:
+    if (run := _unfinished(session, run_id)) and run.status == "running":
+        run.progress = asdict(progress)
+
+
+def hand_back(session: Session, run_id: str) -> None:
+    """Let a run wait for the next start. An orderly shutdown does not count as an attempt."""
+    if (run := _unfinished(session, run_id)) and run.status == "running":
+        run.status, run.started_at, run.progress, run.attempts = "queued", None, None, run.attempts - 1
+
+
+def succeed(session: Session, run_id: str, plan: Plan) -> None:
+    run = _unfinished(session, run_id)
+    if run is None:
+        return
+    totals = plan.totals.model_dump(include={"cost", "distance_km", "co2_kg", "unserved_quantity"})
+    run.plans.append(PlanRow(version=1, status=plan.status, document=plan.model_dump_json(), **totals))
+    run.progress = asdict(
+        Progress(
+            stage="proving" if plan.method == "mip" else "searching",
+            elapsed_seconds=plan.solve_seconds,
+            time_limit=run.options["time_limit"],
+            best_cost=plan.totals.cost,
+            unserved_quantity=plan.totals.unserved_quantity,
+            lower_bound=plan.lower_bound,
+        )
+    )
+    finish(run, "succeeded")
+
+
+def fail(session: Session, run_id: str, cause: str) -> None:
+    if run := _unfinished(session, run_id):
+        finish(run, "failed", cause)
+
+
+def finish(run: RunRow, status: RunStatus, error: str | None = None) -> None:
+    """Every run ends here, exactly once."""
+    run.status, run.error, run.finished_at = status, error, now()
+
+
+def _unfinished(session: Session, run_id: str) -> RunRow | None:
+    run = session.get(RunRow, run_id)
+    return None if run is None or run.is_finished else run

@@ -1,0 +1,63 @@
+from contextlib import suppress
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+
+from app.errors import ConflictError, NotFoundError
+from app.paging import Paging
+from app.planning import service
+from app.planning.schemas import CancelRequest
+from app.planning.view import PlanView
+from app.settings.service import get_settings
+from app.web.dependencies import Db
+from app.web.forms import PostedForm
+from app.web.rendering import redirect, render
+from solvers.errors import quoted
+from solvers.fields import Id
+
+router = APIRouter(prefix="/runs")
+
+
+@router.get("")
+def show_runs(request: Request, paging: Annotated[Paging, Query()], database: Db) -> Response:
+    with database.reading() as session:
+        runs, total = service.list_runs(session, paging)
+        settings = get_settings(session)
+        return render(request, "planning/runs.html", runs=runs, total=total, paging=paging, settings=settings)
+
+
+@router.get("/{id}")
+def show_run(request: Request, id: Id, database: Db) -> Response:
+    with database.reading() as session:
+        run = service.get_run(session, id)
+        if run.latest_plan is None:
+            return render(request, "planning/run.html", run=run)
+        view = PlanView(run.input.read(), run.latest_plan.read())
+        return render(request, "planning/plan.html", run=run, view=view, plan=view.plan)
+
+
+@router.get("/{id}/progress")
+def show_progress(request: Request, id: Id, database: Db) -> Response:
+    """The part of a waiting page that changes, or 204 once the run has ended."""
+    with database.reading() as session:
+        run = service.get_run(session, id)
+        return Response(status_code=204) if run.is_finished else render(request, "planning/_progress.html", run=run)
+
+
+@router.get("/{id}/plan.json")
+def download_plan(id: Id, database: Db) -> Response:
+    with database.reading() as session:
+        run = service.get_run(session, id)
+        if run.latest_plan is None:
+            raise NotFoundError(f"the plan of run {quoted(id)}")
+        headers = {"Content-Disposition": f'attachment; filename="plan-{run.date or run.id}.json"'}
+        return Response(run.latest_plan.document, media_type="application/json", headers=headers)
+
+
+@router.post("/{id}/cancel")
+def stop_run(id: Id, form: PostedForm, database: Db) -> Response:
+    request = CancelRequest.parse(form.data(CancelRequest))
+    # A run that ended just before the click needs no error: its page shows how it ended.
+    with suppress(ConflictError), database.writing() as session:
+        service.cancel_run(session, id, keep_best=request.keep_best)
+    return redirect(f"/runs/{id}")

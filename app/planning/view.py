@@ -1,0 +1,77 @@
+"""A plan with what its page needs beside it: names, sums and positions."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+from solvers import Plan, Problem
+from solvers.problem import Site
+
+
+@dataclass
+class Emissions:
+    distance_km: float = 0
+    co2_kg: float = 0
+
+
+class PlanView:
+    def __init__(self, problem: Problem, plan: Plan) -> None:
+        self.problem, self.plan = problem, plan
+        self.hub_names = {hub.id: hub.name or hub.id for hub in problem.hubs}
+        self.retailer_names = {retailer.id: retailer.name or retailer.id for retailer in problem.retailers}
+        self.truck_names = {truck.id: truck.name or truck.id for truck in problem.trucks}
+        self.windows = {retailer.id: retailer.window for retailer in problem.retailers}
+        self.ordering = [retailer for retailer in problem.retailers if retailer.delivery or retailer.pickup]
+        self.fleet_size = sum(truck.count for truck in problem.trucks)
+        self.open_routes = sum(route.end_hub != route.start_hub for route in plan.routes)
+        self.is_geographic = any(site.lat is not None for site in problem.sites)
+        self._first_lon = next((site.lon for site in problem.sites if site.lon is not None), 0)
+
+    @property
+    def unplaced(self) -> int:
+        """How many sites the map cannot show. A problem with a distance matrix needs no positions."""
+        return sum(self._position(site) is None for site in (*self.problem.hubs, *self.ordering))
+
+    @property
+    def has_map(self) -> bool:
+        return self.unplaced < len(self.problem.hubs) + len(self.ordering)
+
+    def emissions_by(self, field: str) -> list[tuple[str, Emissions]]:
+        """Routes summed by `truck` or `start_hub`, most CO2 first."""
+        groups: dict[str, Emissions] = defaultdict(Emissions)
+        for route in self.plan.routes:
+            group = groups[getattr(route, field)]
+            group.distance_km += route.distance_km
+            group.co2_kg += route.co2_kg
+        return sorted(groups.items(), key=lambda entry: -entry[1].co2_kg)
+
+    def map_data(self) -> dict[str, Any]:
+        """Routes refer to hubs and retailers by their place in those lists."""
+        hubs = {hub.id: number for number, hub in enumerate(self.problem.hubs)}
+        retailers = {retailer.id: number for number, retailer in enumerate(self.ordering)}
+        unserved = {entry.retailer for entry in self.plan.unserved}
+        return {
+            "geographic": self.is_geographic,
+            "hubs": [self._marker(hub) for hub in self.problem.hubs],
+            "retailers": [self._marker(site) | {"unserved": site.id in unserved} for site in self.ordering],
+            "routes": [
+                {
+                    "start": hubs[route.start_hub],
+                    "end": hubs[route.end_hub],
+                    "stops": [retailers[stop.retailer] for stop in route.stops],
+                }
+                for route in self.plan.routes
+            ],
+        }
+
+    def _marker(self, site: Site) -> dict[str, Any]:
+        return {"name": site.name or site.id, "at": self._position(site)}
+
+    def _position(self, site: Site) -> tuple[float, float] | None:
+        """North, then east."""
+        if not self.is_geographic:
+            return None if site.x is None or site.y is None else (site.y, site.x)
+        if site.lat is None or site.lon is None:
+            return None
+        # A network across the date line stays in one piece.
+        return site.lat, site.lon - 360 * round((site.lon - self._first_lon) / 360)

@@ -1,0 +1,1 @@
+"""The sample network: pineapples in northern Thailand."""

@@ -1,0 +1,60 @@
+"""Puts the web application together."""
+
+from importlib.metadata import version
+
+from fastapi import APIRouter, Depends, FastAPI, Request, Response
+
+from app.access.api import authorize
+from app.config import Config
+from app.database import Database
+from app.demand import api as demand_api
+from app.home import pages as home_pages
+from app.network import api as network_api
+from app.network import pages as network_pages
+from app.planning import api as planning_api
+from app.planning import pages as planning_pages
+from app.sample import pages as sample_pages
+from app.settings import api as settings_api
+from app.settings import pages as settings_pages
+from app.web.assets import mount_assets
+from app.web.dependencies import Db
+from app.web.errors import handle_errors
+from app.web.guards import RequestGuard, guard_pages
+from app.web.openapi import DESCRIPTION, DocumentedApp
+from app.web.rendering import render
+
+router = APIRouter()
+
+
+@router.get("/healthz", tags=["Service"])
+def check_health(database: Db) -> dict[str, str]:
+    """200 once the service can take work. Needs no key."""
+    with database.reading():
+        return {"status": "ok"}
+
+
+@router.get("/docs", include_in_schema=False)
+def show_api_docs(request: Request) -> Response:
+    return render(request, "api_docs.html")
+
+
+def create_app(config: Config, database: Database, *, on_loopback: bool = True) -> FastAPI:
+    """Pages and API over a migrated database. Runs wait in the queue until a `Worker` takes them."""
+    app = DocumentedApp(
+        title="Hubroute",
+        version=version("hubroute"),
+        description=DESCRIPTION,
+        docs_url=None,
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.config, app.state.database, app.state.on_loopback = config, database, on_loopback
+    app.add_middleware(RequestGuard, config=config)
+    handle_errors(app)
+    for api in (settings_api, network_api, demand_api, planning_api):
+        app.include_router(api.router, prefix="/api/v1", dependencies=[Depends(authorize)])
+    for pages in (home_pages, planning_pages, network_pages, settings_pages, sample_pages):
+        app.include_router(pages.router, dependencies=[Depends(guard_pages)], include_in_schema=False)
+    app.include_router(router)
+    mount_assets(app)
+    return app

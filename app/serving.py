@@ -1,0 +1,60 @@
+"""The server process: its socket, its worker and its way out."""
+
+import logging
+import os
+import signal
+import socket
+from contextlib import closing, suppress
+
+import uvicorn
+
+from app.config import Config
+from app.database import open_database
+from app.planning.queue import prepare_queue
+from app.planning.worker import Worker
+from app.server import create_app
+from app.web.guards import is_loopback
+from solvers import InputError
+
+GRACE_SECONDS = 3
+EXPOSED = (
+    "Warning: the pages have no sign-in. Anyone who can reach {address} can read plans and change data. "
+    "Only the API asks for a key."
+)
+
+
+def run_server(config: Config, host: str, port: int) -> None:
+    """Serve until Ctrl-C or SIGTERM. Raises `InputError` if the address or the database cannot be used."""
+    _log_to_terminal()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # The socket comes first: a second server that is about to fail must not take over the first one's runs.
+    with suppress(KeyboardInterrupt), _listen(host, port) as listener, closing(open_database(config)) as database:
+        prepare_queue(database.url)
+        bound_host, port = listener.getsockname()[:2]
+        address = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+        app = create_app(config, database, on_loopback=is_loopback(bound_host))
+        server = uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=GRACE_SECONDS))
+        with Worker(database, config):
+            if not is_loopback(bound_host):
+                print(EXPOSED.format(address=address))
+            print(f"Data is kept in {database.url.database if database.is_sqlite else 'PostgreSQL'}")
+            print(f"Hubroute is ready at {address} (Ctrl-C stops it)", flush=True)
+            server.run([listener])
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family, backlog=2048)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "unknown host"
+        raise InputError(f"cannot listen on {host} port {port}: {cause}. Choose another --port or --host.") from None
+    # Connections inherit this. Without it, each answer on a kept connection waits 40 ms for an acknowledgement.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _log_to_terminal() -> None:
+    logger = logging.getLogger("app")
+    logger.addHandler(logging.StreamHandler())
+    logger.setLevel(logging.INFO)

@@ -1,0 +1,1 @@
+"""The rules, labels and time zone of plans from stored data."""

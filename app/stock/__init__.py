@@ -1,0 +1,1 @@
+"""What each hub holds, as dated counts."""

@@ -1,0 +1,87 @@
+"""The one place where errors become HTTP: RFC 9457 problem documents for the API, and a page for people."""
+
+import logging
+from collections.abc import Mapping
+from http import HTTPStatus
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel, Field
+from sqlalchemy.exc import OperationalError
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from app.errors import ConflictError, NotFoundError
+from app.web.rendering import render
+from solvers import InputError
+from solvers.errors import explain
+
+MEDIA_TYPE = "application/problem+json"
+
+# Written out, because Python's own phrases differ between its versions.
+_TITLES = {413: "Content Too Large", 422: "Unprocessable Content"}
+_CODES = {
+    401: "unauthorized",
+    403: "forbidden",
+    404: NotFoundError.code,
+    405: "method_not_allowed",
+    409: ConflictError.code,
+    413: "too_large",
+    500: "internal_error",
+    503: "unavailable",
+}
+
+logger = logging.getLogger(__name__)
+
+
+class ProblemDocument(BaseModel):
+    """An error, after RFC 9457."""
+
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str = Field(examples=["retailer 'R1': lat must be at most 90, not 98.98"])
+    code: str = Field(description="Stable, for programs.", examples=[InputError.code])
+    record: str | None = Field(default=None, examples=["retailer 'R1'"])
+    field: str | None = Field(default=None, examples=["lat"])
+
+
+def handle_errors(app: FastAPI) -> None:
+    kinds = InputError, RequestValidationError, HTTPException, OperationalError, ClientDisconnect, Exception
+    for kind in kinds:
+        app.add_exception_handler(kind, error_response)
+
+
+def error_response(request: Request, error: Exception) -> Response:
+    problem, headers = _describe(error)
+    if request.scope["path"].startswith(("/api/", "/healthz")):
+        response = Response(problem.model_dump_json(exclude_none=True), problem.status, media_type=MEDIA_TYPE)
+    else:
+        response = render(request, "error.html", problem.status, problem=problem)
+    response.headers.update(headers)
+    return response
+
+
+def _describe(error: Exception) -> tuple[ProblemDocument, Mapping[str, str]]:
+    if isinstance(error, RequestValidationError):
+        failure = error.errors()[0]
+        place, *location = failure["loc"]
+        error = explain({**failure, "loc": location}, {}, place)
+    match error:
+        case InputError():
+            status = {NotFoundError: 404, ConflictError: 409}.get(type(error), 422)
+            return _problem(status, str(error), error.record, error.field), {}
+        case HTTPException():
+            detail = "There is nothing at this address." if error.status_code == 404 else error.detail
+            return _problem(error.status_code, detail), error.headers or {}
+        case OperationalError():
+            logger.error("The database cannot be used: %s", error.orig)
+            return _problem(503, "The database is busy or cannot be reached. Try again."), {"Retry-After": "5"}
+        case ClientDisconnect():
+            return _problem(400, "The request broke off."), {}
+    return _problem(500, "Something went wrong in the server. Its log has the details."), {}
+
+
+def _problem(status: int, detail: str, record: str | None = None, field: str | None = None) -> ProblemDocument:
+    title, code = _TITLES.get(status, HTTPStatus(status).phrase), _CODES.get(status, InputError.code)
+    return ProblemDocument(title=title, status=status, detail=detail, code=code, record=record, field=field)

@@ -1,0 +1,90 @@
+// What depends on the zoom and is drawn anew after each move: arrowheads, route numbers and names.
+
+import { Labels, shorten } from "./labels.js";
+import { element, pin } from "./pins.js";
+
+const SHORTEST_LEG_WITH_ARROW = 26;
+// With more than these in view, they would hide the routes.
+const MOST_ARROWS = 500;
+const MOST_ROUTE_NUMBERS = 40;
+const MOST_NAMED_RETAILERS = 60;
+const MOST_NUMBERED_STOPS = 200;
+
+export function annotate(map, layer, plan, { selected, onPick }) {
+  layer.clearLayers();
+  const bounds = map.getBounds();
+  const inView = (site) => site.at && bounds.contains(site.at);
+  const labels = new Labels(map, layer);
+  const routes = selected ? [selected] : plan.routes;
+  const hubs = plan.hubs.filter(inView);
+  const retailers = (selected ? selected.stops.map((stop) => plan.retailers[stop]) : plan.retailers).filter(inView);
+  const named = retailers.length <= MOST_NAMED_RETAILERS ? retailers : [];
+
+  for (const hub of hubs) labels.avoid(hub.at, 8);
+  for (const retailer of named) labels.avoid(retailer.at, selected ? 11 : 5);
+  if (selected && retailers.length <= MOST_NUMBERED_STOPS) numberStops(layer, plan, selected, inView);
+
+  const ends = selected ? new Set([plan.hubs[selected.start], plan.hubs[selected.end]]) : new Set();
+  for (const hub of [...ends].filter(inView)) labels.beside(hub.at, hubLabel(hub, plan, selected), { gap: 11, essential: true });
+  for (const hub of hubs.filter((hub) => !ends.has(hub))) labels.beside(hub.at, hubLabel(hub), { gap: 10 });
+
+  const legs = routes.flatMap((route) => legsOnScreen(map, route));
+  for (const leg of legs.sort((a, b) => b.length - a.length).slice(0, MOST_ARROWS)) drawArrow(map, layer, leg);
+  if (!selected) numberRoutes(labels, legs, onPick);
+  for (const { at, name } of named) labels.beside(at, element("place-name", shorten(name)), { gap: selected ? 13 : 7 });
+}
+
+function hubLabel(hub, plan, route) {
+  const label = element("place-name of-hub", shorten(hub.name));
+  if (!route) return label;
+  const flags = [["start", "Start"], ["end", "End"]].filter(([role]) => plan.hubs[route[role]] === hub);
+  label.prepend(...flags.flatMap(([role, text]) => [element(`flag ${role}`, text), " "]));
+  return label;
+}
+
+function numberStops(layer, plan, route, inView) {
+  route.stops.forEach((stop, index) => {
+    if (!inView(plan.retailers[stop])) return;
+    pin(plan.retailers[stop].at, toned(element("stop-number", index + 1), route), { zIndexOffset: 500 }).addTo(layer);
+  });
+}
+
+function numberRoutes(labels, legs, onPick) {
+  const routes = new Set(legs.map((leg) => leg.route));
+  if (routes.size > MOST_ROUTE_NUMBERS) return;
+  for (const route of routes) {
+    const spots = legs.filter((leg) => leg.route === route).flatMap((leg) => [0.3, 0.8].map((share) => along(leg, share)));
+    const number = toned(element("route-number", route.index + 1), route);
+    labels.atFirstFree(spots, number, { interactive: true })?.on("click", () => onPick(route.index));
+  }
+}
+
+function legsOnScreen(map, route) {
+  const view = L.bounds([0, 0], map.getSize());
+  return route.legs.flatMap((ends) => {
+    // Clipped, so that a leg keeps its arrow when only a part of it is in view.
+    const [from, to] = L.LineUtil.clipSegment(...ends.map((end) => map.latLngToContainerPoint(end)), view) || [];
+    const length = from?.distanceTo(to);
+    return length >= SHORTEST_LEG_WITH_ARROW ? [{ route, from, to, length }] : [];
+  });
+}
+
+function drawArrow(map, layer, leg) {
+  // Past the middle, so that the two arrows of a trip there and back stand apart.
+  const centre = along(leg, 0.6);
+  const ahead = leg.to.subtract(leg.from).divideBy(leg.length);
+  const aside = L.point(-ahead.y, ahead.x).multiplyBy(5);
+  const tail = centre.subtract(ahead.multiplyBy(5));
+  const corners = [centre.add(ahead.multiplyBy(7)), tail.add(aside), tail.subtract(aside)];
+  const style = { stroke: false, fillColor: leg.route.colour, fillOpacity: 1, interactive: false, smoothFactor: 0 };
+  L.polygon(corners.map((corner) => map.containerPointToLatLng(corner)), style).addTo(layer);
+}
+
+function along({ from, to }, share) {
+  return from.add(to.subtract(from).multiplyBy(share));
+}
+
+function toned(mark, route) {
+  mark.style.setProperty("--tone", route.colour);
+  return mark;
+}

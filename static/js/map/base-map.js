@@ -1,0 +1,58 @@
+// A Leaflet map with its background: tiles where they load, and outlines of the countries beneath them.
+
+export function createBaseMap(container, { geographic, onOutlines }) {
+  const shared = { zoomSnap: 0.25, renderer: L.canvas({ tolerance: 5, padding: 0.5 }) };
+  if (!geographic) {
+    container.classList.add("planar");
+    return L.map(container, { ...shared, crs: L.CRS.Simple, minZoom: -14, maxZoom: 12, attributionControl: false });
+  }
+  const map = L.map(container, { ...shared, minZoom: 1, maxZoom: 18 });
+  map.attributionControl.setPrefix(link("Leaflet", "https://leafletjs.com"));
+  L.control.scale({ imperial: false }).addTo(map);
+
+  let outlines;
+  const fallBack = () => {
+    outlines ??= addOutlines(map);
+    onOutlines(true);
+  };
+  const { tileUrl, tileCredit, tileCreditUrl } = container.dataset;
+  if (!tileUrl) {
+    fallBack();
+    return map;
+  }
+  // A blocked tile server may never answer at all.
+  const patience = setTimeout(fallBack, 1500);
+  let loaded = false;
+  L.tileLayer(tileUrl, { referrerPolicy: "strict-origin-when-cross-origin", attribution: link(tileCredit, tileCreditUrl) })
+    .on("tileerror", () => loaded || fallBack())
+    .on("tileload", () => {
+      loaded = true;
+      clearTimeout(patience);
+      onOutlines(false);
+    })
+    .addTo(map);
+  return map;
+}
+
+async function addOutlines(map) {
+  const { rings, steps_per_degree: scale } = await (await fetch("/static/map/outlines.json")).json();
+  map.createPane("outlines").style.zIndex = 150;
+  const renderer = L.canvas({ pane: "outlines", padding: 0.5 });
+  const style = { renderer, interactive: false, color: "#b4bcc2", weight: 1, fillColor: "#f6f5f0", fillOpacity: 1 };
+  const countries = rings.map((steps) => L.polygon(decode(steps, scale), style));
+  L.layerGroup(countries, { attribution: link("Natural Earth", "https://www.naturalearthdata.com") }).addTo(map);
+}
+
+function decode(steps, scale) {
+  const points = [];
+  for (let index = 0, lat = 0, lon = 0; index < steps.length; index += 2) {
+    lat += steps[index];
+    lon += steps[index + 1];
+    points.push([lat / scale, lon / scale]);
+  }
+  return points;
+}
+
+function link(textContent, href) {
+  return Object.assign(document.createElement("a"), { textContent, href }).outerHTML;
+}

@@ -1,0 +1,19 @@
+// Follows a run, and reloads the page once it has ended.
+
+const INTERVAL_MS = 500;
+const panel = document.getElementById("progress");
+const offline = document.getElementById("offline");
+
+async function refresh() {
+  try {
+    const response = await fetch(panel.dataset.source);
+    if (response.status === 204) return location.reload();
+    if (response.ok) panel.innerHTML = await response.text();
+    offline.hidden = response.ok;
+  } catch {
+    offline.hidden = false;
+  }
+  setTimeout(refresh, INTERVAL_MS);
+}
+
+setTimeout(refresh, INTERVAL_MS);
