@@ -6,6 +6,7 @@ from solvers.options import Method, Options, Progress
 from solvers.plan import HubBalance, Plan, Route, RouteOutline, Stop, StopOutline, Totals, Unserved
 from solvers.problem import Hub, Network, Problem, Retailer, Truck
 from solvers.reading import read_problem, read_routes
+from solvers.solve import solve, warm_up
 
 __all__ = [
     "Evaluation",
@@ -31,4 +32,6 @@ __all__ = [
     "evaluate",
     "read_problem",
     "read_routes",
+    "solve",
+    "warm_up",
 ]

@@ -11,6 +11,7 @@ EARTH_RADIUS_KM = 6371.0088
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 
 
 class Distances:

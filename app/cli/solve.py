@@ -1,0 +1,94 @@
+"""`hubroute solve`: plan a problem file, without a server or database."""
+
+import os
+import signal
+import sys
+import threading
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import solvers
+from solvers import InputError, Method, Network, Options, Plan, Problem, RouteOutline
+
+
+def solve(
+    problem_file: Annotated[Path, typer.Argument(metavar="PROBLEM.json", help="The problem to plan.")],
+    output: Annotated[
+        Path | None,
+        typer.Option(metavar="PLAN.json", help="Where to write the plan. Without it, a pipe gets the JSON."),
+    ] = None,
+    method: Annotated[
+        Method, typer.Option(help="auto picks mip or sa; the others are the paper's baselines.")
+    ] = "auto",
+    network: Annotated[Network | None, typer.Option(help="Overrides the problem's.")] = None,
+    time_limit: Annotated[float, typer.Option(help="Seconds for the whole solve.")] = 30,
+    seed: Annotated[int, typer.Option(help="Another seed gives another search.")] = 0,
+    threads: Annotated[int | None, typer.Option(help="Default: the machine's cores, at most 8.")] = None,
+    iterations: Annotated[
+        int | None, typer.Option(help="Search steps per thread. With a seed, makes the plan reproducible.")
+    ] = None,
+    start: Annotated[Path | None, typer.Option(metavar="PLAN.json", help="A plan to search from.")] = None,
+) -> None:
+    """Plan a problem file. Ctrl-C stops the search and keeps the best plan so far."""
+    choices = {"method": method, "time_limit": time_limit, "seed": seed, "threads": threads, "iterations": iterations}
+    options = Options.parse(choices)
+    problem = solvers.read_problem(problem_file)
+    problem = problem.replace(network=network) if network else problem
+    routes = solvers.read_routes(start) if start else None
+    if output:
+        _check_writable(output, problem_file)
+
+    solvers.warm_up(
+        lambda: typer.echo("Compiling the solver. This happens once and takes about half a minute.", err=True)
+    )
+    plan = _solve_until_interrupted(problem, options, routes)
+
+    document = plan.model_dump_json(indent=1).encode() + b"\n"
+    if output:
+        _write(output, document)
+    if output or sys.stdout.isatty():
+        from app.cli.summary import print_summary
+
+        print_summary(problem, plan, output)
+    else:
+        sys.stdout.buffer.write(document)
+
+
+def _solve_until_interrupted(problem: Problem, options: Options, start: tuple[RouteOutline, ...] | None) -> Plan:
+    from app.cli.summary import progress_bar
+
+    interrupted = threading.Event()
+    previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    try:
+        with progress_bar(options.time_limit) as show:
+            return solvers.solve(problem, options, start=start, on_progress=show, should_stop=interrupted.is_set)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def _check_writable(output: Path, problem_file: Path) -> None:
+    """Said before the search, so that its time is not lost."""
+    if output.is_dir():
+        raise InputError(f"cannot write {output}: it is a folder")
+    if not output.parent.is_dir():
+        raise InputError(f"cannot write {output}: there is no folder {output.parent}")
+    if not os.access(output if output.exists() else output.parent, os.W_OK):
+        raise InputError(f"cannot write {output}: permission denied")
+    if output.is_file() and output.samefile(problem_file):
+        raise InputError(f"cannot write {output}: it is the problem file")
+
+
+def _write(output: Path, document: bytes) -> None:
+    """A failed write leaves an earlier plan whole. A device or link is written through, not replaced."""
+    is_plain = not output.is_symlink() and (output.is_file() or not output.exists())
+    draft = output.with_name(f".{output.name}.{os.getpid()}.tmp") if is_plain else output
+    try:
+        draft.write_bytes(document)
+        if is_plain:
+            draft.replace(output)
+    except OSError as error:
+        if is_plain:
+            draft.unlink(missing_ok=True)
+        raise InputError(f"cannot write {output}: {error.strerror}") from None

@@ -1,0 +1,1 @@
+"""Simulated annealing on ruin-and-recreate steps, compiled with Numba."""

@@ -1,0 +1,91 @@
+"""Undoing or keeping a step, and remembering the best solution. Only the routes that changed are copied."""
+
+from __future__ import annotations
+
+from solvers.annealing.routes import book
+from solvers.annealing.state import UNSERVED, State, head_of
+from solvers.jit import inlined, kernel
+from solvers.model import NONE, SLACK, Model
+
+
+@inlined
+def begin_step(state: State) -> None:
+    control = state.control[0]
+    control.pending_count = control.touched_count = control.saved_count = 0
+    state.totals[1] = state.totals[0]
+
+
+@inlined
+def touch(model: Model, state: State, slot: int) -> None:
+    """Save a route before its first change in this step."""
+    route, control = state.routes[slot], state.control[0]
+    if route.is_touched:
+        return
+    state.touched[control.touched_count] = slot
+    state.saved_routes[control.touched_count] = route
+    control.touched_count += 1
+    route.is_touched = True
+    number, count = head_of(model, slot), control.saved_count
+    while number != NONE:
+        state.saved_link_numbers[count] = number
+        state.saved_links[count] = state.links[number]
+        if model.has_limits:
+            state.saved_timings[count] = state.timings[number]
+        count += 1
+        number = state.links[number].next
+    control.saved_count = count
+
+
+@inlined
+def undo_step(model: Model, state: State) -> None:
+    control = state.control[0]
+    for index in range(control.pending_count):
+        state.links[state.pending[index]].route = UNSERVED
+    for index in range(control.saved_count):
+        state.links[state.saved_link_numbers[index]] = state.saved_links[index]
+        if model.has_limits:
+            state.timings[state.saved_link_numbers[index]] = state.saved_timings[index]
+    for index in range(control.touched_count):
+        slot = state.touched[index]
+        book(state, slot, -1)
+        state.routes[slot] = state.saved_routes[index]
+        book(state, slot, 1)
+    state.totals[0] = state.totals[1]
+
+
+@inlined
+def breaks_a_rule(state: State) -> bool:
+    totals = state.totals[0]
+    return bool(totals.overloaded_routes + totals.late_routes + totals.overdrawn_hubs > 0)
+
+
+@kernel
+def keep_step(model: Model, state: State) -> None:
+    control, totals = state.control[0], state.totals[0]
+    for index in range(control.touched_count):
+        route = state.routes[state.touched[index]]
+        route.is_touched = route.is_pooled = False
+        if not route.differs_from_best:
+            route.differs_from_best = True
+            state.changed[control.changed_count] = state.touched[index]
+            control.changed_count += 1
+    if breaks_a_rule(state) or totals.unserved > control.best_unserved + SLACK:
+        return
+    cost = totals.route_cost - totals.holding_saved
+    if totals.unserved < control.best_unserved - SLACK or cost < control.best_cost - 1e-9:
+        control.best_cost, control.best_unserved = cost, totals.unserved
+        _copy_to_best(model, state)
+
+
+@inlined
+def _copy_to_best(model: Model, state: State) -> None:
+    control = state.control[0]
+    for index in range(control.changed_count):
+        slot = state.changed[index]
+        state.routes[slot].differs_from_best = False
+        state.best_routes[slot] = state.routes[slot]
+        number = head_of(model, slot)
+        while number != NONE:
+            state.best_next[number] = state.links[number].next
+            number = state.links[number].next
+    control.changed_count = 0

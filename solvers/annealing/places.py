@@ -1,0 +1,150 @@
+"""Finding the cheapest place for one visit. Each place is priced in constant time, load and windows included."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solvers.annealing.routes import best_ending, lateness
+from solvers.annealing.state import State, head_of, uniform
+from solvers.jit import inlined
+from solvers.model import NONE, Model, excess, km_from, km_to, leg_minutes
+
+BLINK_RATE = 0.01
+"""The share of places that are passed over at random, so that greedy insertion does not repeat itself."""
+
+
+class Place(NamedTuple):
+    """After `link` in the route `slot`; or, if `truck` is not `NONE`, alone in a new route from `hub`."""
+
+    cost: float
+    slot: int
+    link: int
+    truck: int
+    hub: int
+
+
+@inlined
+def _stock_price(hub: Any, delivery: float) -> float:
+    beyond = excess(hub.shipped + delivery, hub.stock) - excess(hub.shipped, hub.stock)
+    return float(hub.price * (delivery - beyond) + hub.price_beyond * beyond)
+
+
+@inlined
+def _serve(visit: Any, arrival: float) -> tuple[float, float]:
+    """The departure from a visit, and the warp at it."""
+    return min(max(arrival, visit.opens), visit.closes) + visit.service, max(0.0, arrival - visit.closes)
+
+
+@inlined
+def _lateness_with(model: Model, state: State, route: Any, number: int, origin: int, node: int) -> tuple[float, float]:
+    """The route's lateness with `node` after link `number`, and the length of the leg out of `node`."""
+    link, timing, truck = state.links[number], state.timings[number], model.trucks[route.truck]
+    km_in = km_to(model, origin, node)
+    minutes_in = leg_minutes(model, origin, node, km_in)
+    km, minutes = route.km - link.leg_km + km_in, route.minutes - timing.leg_minutes + minutes_in
+    departure = warp = 0.0
+    if model.has_deadlines:
+        departure, warp = _serve(model.nodes[node], timing.departure + minutes_in)
+        warp += timing.warp_before
+    if link.next == NONE:
+        hub, late = best_ending(model, truck, route.start_hub, node, (km, minutes, departure, warp))
+        return late, km_from(model, node, hub)
+    km_out = km_from(model, node, link.next)
+    minutes_out = leg_minutes(model, node, link.next, km_out)
+    if model.has_deadlines:
+        warp += max(0.0, departure + minutes_out - timing.latest_start) + timing.warp_after
+    return lateness(model, truck, km + km_out, minutes + minutes_out, warp), km_out
+
+
+@inlined
+def scan_route(model: Model, state: State, node: int, slot: int, best: Place) -> Place:
+    """The cheaper of `best` and the best place in one route."""
+    route, visit, control = state.routes[slot], model.nodes[node], state.control[0]
+    truck = model.trucks[route.truck]
+    # No place in the route avoids this much overload, which rules most full routes out at once.
+    sure_overload = excess(max(route.delivery + visit.delivery, route.pickup + visit.pickup), truck.capacity)
+    sure_overload = max(sure_overload, route.overload)
+    floor = _stock_price(state.hubs[route.start_hub], visit.delivery)
+    floor += control.load_weight * (sure_overload - route.overload)
+    may_mend = 0.0 if model.direct_is_best else control.time_weight * route.lateness
+    if floor - may_mend >= best.cost and (
+        model.direct_is_best or floor > control.weight_ceiling or model.nodes.shape[0] > 30
+    ):
+        return best
+    cost_per_km, lowest, chosen = truck.cost_per_km, best.cost, NONE
+    last_leg_km = km_from(model, node, route.end_hub) if model.closed else visit.nearest_end_km
+    number, origin = head_of(model, slot), route.start_hub
+    while number != NONE:
+        link = state.links[np.uintp(number)]
+        km_out = last_leg_km if link.next == NONE else km_from(model, node, link.next)
+        cost = floor + cost_per_km * (km_to(model, origin, node) + km_out - link.leg_km)
+        if cost - may_mend < lowest:
+            peak = route.delivery + max(link.peak_before + visit.delivery, link.peak_after + visit.pickup)
+            cost += control.load_weight * max(0.0, excess(peak, truck.capacity) - sure_overload - 1e-9)
+            if model.has_limits and cost - may_mend < lowest:
+                late, true_km_out = _lateness_with(model, state, route, number, origin, node)
+                cost += control.time_weight * (late - route.lateness) + cost_per_km * (true_km_out - km_out)
+            if cost < lowest and uniform(state) >= BLINK_RATE:
+                lowest, chosen = cost, number
+        number = origin = link.next
+    return best if chosen == NONE else Place(lowest, slot, chosen, NONE, NONE)
+
+
+@inlined
+def _scan_new_routes(model: Model, state: State, node: int, best: Place) -> Place:
+    visit, control = model.nodes[node], state.control[0]
+    floor = model.lowest_fixed_cost + control.lowest_price * visit.delivery
+    for rank in range(model.hub_count):
+        hub = model.start_hubs[node, rank]
+        km_in = km_to(model, hub, node)
+        if floor + model.lowest_cost_per_km * (km_in + visit.nearest_end_km) >= best.cost:
+            break
+        stock_price = _stock_price(state.hubs[hub], visit.delivery)
+        minutes_in = leg_minutes(model, hub, node, km_in)
+        departure, warp = _serve(visit, model.nodes[hub].opens + minutes_in)
+        for column in range(model.trucks_at.shape[1]):
+            kind = model.trucks_at[hub, column]
+            if kind == NONE:
+                break
+            if state.free_trucks[kind] <= 0:
+                continue
+            truck = model.trucks[kind]
+            end_hub, late = best_ending(model, truck, hub, node, (km_in, minutes_in, departure, warp))
+            cost = stock_price + truck.fixed_cost + truck.cost_per_km * (km_in + km_from(model, node, end_hub))
+            cost += control.load_weight * excess(max(visit.delivery, visit.pickup), truck.capacity)
+            cost += control.time_weight * late
+            if cost < best.cost and uniform(state) >= BLINK_RATE:
+                best = Place(cost, NONE, NONE, int(kind), int(hub))
+    return best
+
+
+@inlined
+def cheapest_place(model: Model, state: State, node: int, dearest: float) -> Place:
+    """Look in the routes of this step and of the visit's neighbours, then at new routes, and only then everywhere.
+
+    The result has neither slot nor truck if no place costs less than `dearest`.
+    """
+    control = state.control[0]
+    control.scan += 1
+    best = Place(dearest, NONE, NONE, NONE, NONE)
+    near = min(int(control.P4), model.neighbours.shape[1])
+    candidates = 0
+    for index in range(near + control.touched_count):
+        slot = state.links[model.neighbours[node, index]].route if index < near else state.touched[index - near]
+        if slot >= 0:
+            # Written without a branch: whether a route is new is too hard for the processor to foresee.
+            state.scratch[candidates] = slot
+            candidates += state.scanned_at[np.uintp(slot)] != control.scan
+            state.scanned_at[np.uintp(slot)] = control.scan
+    for everywhere in (False, True):
+        for index in range(state.routes.shape[0] if everywhere else candidates):
+            slot = index if everywhere else state.scratch[index]
+            if state.routes[slot].size > 0:
+                best = scan_route(model, state, node, slot, best)
+        if not everywhere:
+            best = _scan_new_routes(model, state, node, best)
+        if best.cost < dearest:
+            break
+    return best

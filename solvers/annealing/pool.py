@@ -1,0 +1,80 @@
+"""The routes that a chain has seen in good solutions, for the MIP to recombine."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.annealing.state import State, head_of
+from solvers.jit import inlined, kernel
+from solvers.distances import Indices
+from solvers.model import NONE, Model, Records
+from solvers.route_list import LISTED_ROUTE, RouteList
+
+
+class Pool(NamedTuple):
+    """A hash table that keeps the cheapest order for each truck type, start hub and set of visits."""
+
+    routes: Records
+    stops: Indices
+    keys: Records
+    table: Indices
+    sizes: Indices
+    """How many routes and how many stops are stored."""
+
+
+def new_pool(routes: int, stops: int) -> Pool:
+    """`routes` must be a power of two."""
+    table = np.full(2 * routes, NONE, np.int64)
+    keys = np.zeros(routes, np.uint64)
+    return Pool(np.zeros(routes, LISTED_ROUTE), np.zeros(stops, np.int64), keys, table, np.zeros(2, np.int64))
+
+
+def pooled_routes(pool: Pool) -> RouteList:
+    return RouteList(pool.routes[: pool.sizes[0]].copy(), pool.stops[: pool.sizes[1]].copy())
+
+
+@inlined
+def _scrambled(number: int) -> np.uint64:
+    """The mixing function of SplitMix64."""
+    bits = np.uint64(number) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@inlined
+def _add_route(model: Model, state: State, pool: Pool, slot: int) -> None:
+    route, first = state.routes[slot], state.links[head_of(model, slot)].next
+    key, node = _scrambled(((route.truck + 1) << 40) + (route.start_hub << 20)), first
+    while node != NONE:
+        key += _scrambled(node)
+        node = state.links[node].next
+    bucket = int(np.int64(key >> np.uint64(1))) & (pool.table.shape[0] - 1)
+    while pool.table[bucket] != NONE and pool.keys[pool.table[bucket]] != key:
+        bucket = (bucket + 1) & (pool.table.shape[0] - 1)
+    if pool.table[bucket] == NONE:
+        if pool.sizes[0] == pool.routes.shape[0] or pool.sizes[1] + route.size > pool.stops.shape[0]:
+            return
+        pool.table[bucket], pool.keys[pool.sizes[0]] = pool.sizes[0], key
+        pool.routes[pool.sizes[0]].offset, pool.routes[pool.sizes[0]].cost = pool.sizes[1], np.inf
+        pool.sizes[0] += 1
+        pool.sizes[1] += route.size
+    entry = pool.routes[pool.table[bucket]]
+    if route.cost < entry.cost:
+        entry.cost, entry.delivery, entry.size = route.cost, route.delivery, route.size
+        entry.truck, entry.start_hub, entry.end_hub = route.truck, route.start_hub, route.end_hub
+        node = first
+        for index in range(entry.offset, entry.offset + entry.size):
+            pool.stops[index] = node
+            node = state.links[node].next
+
+
+@kernel
+def collect_routes(model: Model, state: State, pool: Pool) -> None:
+    for slot in range(state.routes.shape[0]):
+        route = state.routes[slot]
+        if route.size > 0 and not route.is_pooled and route.overload == 0 and route.lateness == 0:
+            route.is_pooled = True
+            _add_route(model, state, pool, slot)

@@ -1,0 +1,91 @@
+"""The second half of a step: put the removed visits back, one by one, each at its cheapest place."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from solvers.annealing.journal import touch
+from solvers.annealing.places import cheapest_place
+from solvers.annealing.routes import empty_slot, insert_after
+from solvers.annealing.state import UNSERVED, State, head_of, uniform
+from solvers.jit import inlined, kernel
+from solvers.model import NONE, Model
+
+FORBIDDEN = 1e30
+"""The weight of a broken rule in a strict search."""
+DEAREST_ALLOWED = 1e21
+"""Above every real cost, and below `FORBIDDEN` times the smallest excess that counts."""
+
+
+@inlined
+def objective(state: State) -> float:
+    """What the search minimises: cost, with penalties for broken rules or, when strict, for unserved visits."""
+    totals, control = state.totals[0], state.control[0]
+    if control.is_strict:
+        return float(totals.route_cost - totals.holding_saved + control.unserved_weight * totals.unserved)
+    penalties = control.load_weight * totals.overload + control.time_weight * totals.lateness
+    return float(totals.route_cost + totals.stock_charge + penalties + control.lowest_price * totals.unserved_delivery)
+
+
+@inlined
+def _sort_pending(model: Model, state: State) -> None:
+    """At random, largest first, farthest first, nearest first, or by window."""
+    draw = uniform(state) * (14 if model.has_deadlines else 11)
+    for index in range(state.control[0].pending_count):
+        node = state.pending[index]
+        visit = model.nodes[node]
+        key = uniform(state)
+        if 4 <= draw < 8:
+            key = -max(visit.delivery, visit.pickup) * (1 + key * 1e-3)
+        elif 8 <= draw < 11:
+            key = visit.nearest_end_km * (-1 if draw < 10 else 1)
+        elif draw >= 11:
+            key += visit.closes - visit.opens if draw < 13 else visit.opens
+        at = index
+        while at > 0 and state.sort_keys[at - 1] > key:
+            state.sort_keys[at], state.pending[at] = state.sort_keys[at - 1], state.pending[at - 1]
+            at -= 1
+        state.sort_keys[at], state.pending[at] = key, node
+
+
+@inlined
+def open_route(model: Model, state: State, truck: int, hub: int) -> int:
+    """Returns the slot of a new route, which must get a visit next."""
+    slot = empty_slot(state)
+    touch(model, state, slot)
+    route = state.routes[slot]
+    route.truck, route.start_hub, route.gap = truck, hub, head_of(model, slot)
+    return slot
+
+
+@kernel
+def place_pending(model: Model, state: State, give_up_above: float) -> bool:
+    """Place the pending visits in their order. False if the step cannot succeed any more."""
+    control = state.control[0]
+    for index in range(control.pending_count):
+        node = state.pending[index]
+        if state.links[node].route != UNSERVED:
+            continue
+        if objective(state) > give_up_above:
+            return False
+        place = cheapest_place(model, state, node, DEAREST_ALLOWED if control.is_strict else np.inf)
+        slot, link = place.slot, place.link
+        if place.truck != NONE:
+            slot = open_route(model, state, place.truck, place.hub)
+            link = head_of(model, slot)
+        if slot != NONE:
+            touch(model, state, slot)
+            insert_after(model, state, slot, link, node)
+        elif not control.is_strict:
+            return False
+    return True
+
+
+@inlined
+def recreate(model: Model, state: State, threshold: float) -> bool:
+    """Returns whether the result is good enough to keep."""
+    _sort_pending(model, state)
+    # An insertion adds cost, so most steps can be given up early. With a given matrix it may also
+    # shorten a route, so some of those steps are played out.
+    may_give_up = not state.control[0].is_strict and (model.direct_is_best or uniform(state) < 0.75)
+    return place_pending(model, state, threshold if may_give_up else np.inf) and objective(state) <= threshold

@@ -1,0 +1,98 @@
+"""The first half of a step: remove short strings of visits from a few routes that pass one spot.
+
+This is the string removal of Christiaens and Vanden Berghe (2020), "Slack induction by string removals".
+"""
+
+from __future__ import annotations
+
+from solvers.annealing.journal import touch
+from solvers.annealing.routes import book, refresh, take_out
+from solvers.annealing.state import UNSERVED, State, below, uniform
+from solvers.jit import inlined, kernel
+from solvers.model import NONE, Model
+
+FEWEST_STRINGS_AT_MOST = 3.0
+"""A step must be able to ruin three routes, or a full fleet could never trade visits."""
+UNSERVED_PER_STEP = 8
+
+
+@inlined
+def add_pending(state: State, node: int) -> None:
+    control = state.control[0]
+    state.pending[control.pending_count] = node
+    control.pending_count += 1
+
+
+@inlined
+def _remove_string(model: Model, state: State, node: int, longest: float) -> None:
+    """Remove a string around `node`. Sometimes a stretch in its middle is spared."""
+    slot = state.links[node].route
+    route = state.routes[slot]
+    length = min(route.size, int(1 + uniform(state) * min(route.size, longest)))
+    spared = 0
+    if 1 < length < route.size and uniform(state) < state.control[0].P2:
+        spared = 1
+        while length + spared < route.size and uniform(state) > state.control[0].P3:
+            spared += 1
+    span = length + spared
+    first, last = node, node
+    before = below(state, span)
+    for index in range(span - 1):
+        at_start = state.links[first].previous >= model.nodes.shape[0]
+        if state.links[last].next == NONE or (index < before and not at_start):
+            first = state.links[first].previous
+        else:
+            last = state.links[last].next
+    touch(model, state, slot)
+    book(state, slot, -1)
+    route.gap = state.links[first].previous
+    spared_from = 1 + below(state, length - 1)
+    for index in range(span):
+        following = state.links[first].next
+        if not spared_from <= index < spared_from + spared:
+            take_out(model, state, slot, first)
+            add_pending(state, first)
+        first = following
+    refresh(model, state, slot)
+
+
+@inlined
+def _offer_if_unserved(state: State, node: int) -> None:
+    if state.links[node].route != UNSERVED:
+        return
+    for index in range(state.control[0].pending_count):
+        if state.pending[index] == node:
+            return
+    add_pending(state, node)
+
+
+@kernel
+def _offer_unserved(model: Model, state: State, seed: int) -> None:
+    """Give unserved visits another try: those near the seed, and a few from anywhere."""
+    control = state.control[0]
+    _offer_if_unserved(state, seed)
+    for rank in range(model.neighbours.shape[1]):
+        if control.pending_count < UNSERVED_PER_STEP and uniform(state) < 0.5:
+            _offer_if_unserved(state, model.neighbours[seed, rank])
+    for _ in range(3):
+        _offer_if_unserved(state, state.waiting[below(state, control.waiting_count)])
+
+
+@kernel
+def ruin(model: Model, state: State) -> None:
+    control, totals = state.control[0], state.totals[0]
+    seed = state.members[below(state, control.member_count)]
+    if control.is_strict and control.waiting_count > 0:
+        if uniform(state) < 0.3:
+            seed = state.waiting[below(state, control.waiting_count)]
+        _offer_unserved(model, state, seed)
+    longest = min(control.P1, (control.member_count - totals.unserved_visits) / max(1, totals.routes_used))
+    most_strings = max(FEWEST_STRINGS_AT_MOST, 4 * control.P0 / (1 + max(longest, control.P19)) - 1)
+    strings = int(1 + uniform(state) * most_strings)
+    for rank in range(-1, model.neighbours.shape[1]):
+        node = seed if rank < 0 else model.neighbours[seed, rank]
+        slot = state.links[node].route
+        if slot >= 0 and not state.routes[slot].is_touched:
+            _remove_string(model, state, node, longest + 1)
+            if control.touched_count >= strings:
+                return

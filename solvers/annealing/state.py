@@ -1,0 +1,134 @@
+"""What one annealing chain works on: routes as linked lists, with running totals and a journal for undoing a step.
+
+Each route has a head link, numbered after the nodes, so that "after link x" names every place in a route.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.instance import Instance
+from solvers.jit import inlined
+from solvers.distances import Indices
+from solvers.model import NEVER, NONE, Model, Records, record_type
+
+UNSERVED = -1
+ABSENT = -2
+"""A visit that belongs to another chain's part of the problem."""
+
+LINK = record_type(
+    # The leg that leaves the link. Loads are relative to the load at departure: on that leg,
+    # the highest up to and on it, and the highest from it on.
+    "leg_km load peak_before peak_after",
+    "next previous route next_node",
+)
+TIMING = record_type(
+    # A late truck is set back to the window's end, and the minutes are counted as "warp".
+    "leg_minutes departure warp_before latest_start warp_after"
+)
+ROUTE = record_type(
+    "km minutes delivery pickup cost overload lateness",
+    # `gap` is the link before the string that was removed last.
+    "truck start_hub end_hub size last gap is_touched differs_from_best is_pooled",
+)
+HUB = record_type(
+    # Prices are per unit shipped: `price` guides insertion, and the search pays `price_within` up to the stock
+    # and `price_beyond` past it. In truth a unit shipped saves its holding cost.
+    "stock holding_cost shipped price price_within price_beyond"
+)
+TOTALS = record_type(
+    "route_cost holding_saved stock_charge overload lateness unserved unserved_delivery",
+    "overloaded_routes late_routes overdrawn_hubs routes_used unserved_visits",
+)
+CONTROL = record_type(
+    "temperature load_weight time_weight stock_weight unserved_weight lowest_price progress "
+    "best_cost best_unserved typical_delivery weight_floor weight_ceiling P0 P1 P2 P3 P4 P5 P6 P7 P8 P9 P10 P11 P12 P13 P14 P15 P16 P17 P18 P19",
+    "is_strict member_count waiting_count pending_count touched_count saved_count changed_count free_slot "
+    "steps_in_window overloaded_seen late_seen overdrawn_seen scan",
+)
+
+
+class State(NamedTuple):
+    links: Records
+    timings: Records
+    routes: Records
+    hubs: Records
+    free_trucks: Indices
+    totals: Records
+    """The totals now, and at the start of the step."""
+    control: Records
+    random: Records
+    members: Indices
+    """The visits that this chain plans."""
+    waiting: Indices
+    """The members that were unserved when last counted."""
+    pending: Indices
+    """The visits that this step has to place."""
+    sort_keys: Records
+    scratch: Indices
+    scanned_at: Indices
+    """For each route, the number of the last scan for a place that looked at it."""
+    touched: Indices
+    saved_routes: Records
+    saved_link_numbers: Indices
+    saved_links: Records
+    saved_timings: Records
+    changed: Indices
+    """The routes that differ from the best solution."""
+    best_routes: Records
+    best_next: Indices
+
+
+def new_state(instance: Instance, seed: np.random.SeedSequence) -> State:
+    slots = min(int(instance.truck_count.sum()), instance.visit_count)
+    links = instance.node_count + slots
+    hubs = np.zeros(instance.hub_count, HUB)
+    hubs["stock"], hubs["holding_cost"] = np.minimum(instance.stock, NEVER), instance.holding_cost
+    return State(
+        links=np.zeros(links, LINK),
+        timings=np.zeros(links, TIMING),
+        routes=np.zeros(slots, ROUTE),
+        hubs=hubs,
+        free_trucks=instance.truck_count.astype(np.int64),
+        totals=np.zeros(2, TOTALS),
+        control=np.zeros(1, CONTROL),
+        random=seed.generate_state(1, np.uint64) | np.uint64(1),
+        members=np.zeros(instance.visit_count, np.int64),
+        waiting=np.zeros(instance.visit_count, np.int64),
+        pending=np.zeros(instance.visit_count, np.int64),
+        sort_keys=np.zeros(instance.visit_count),
+        scratch=np.zeros(2 * instance.visit_count, np.int64),
+        scanned_at=np.zeros(slots, np.int64),
+        touched=np.zeros(slots, np.int64),
+        saved_routes=np.zeros(slots, ROUTE),
+        saved_link_numbers=np.zeros(2 * links, np.int64),
+        saved_links=np.zeros(2 * links, LINK),
+        saved_timings=np.zeros(2 * links, TIMING),
+        changed=np.zeros(slots, np.int64),
+        best_routes=np.zeros(slots, ROUTE),
+        best_next=np.full(links, NONE, np.int64),
+    )
+
+
+@inlined
+def head_of(model: Model, slot: int) -> int:
+    return int(model.nodes.shape[0] + slot)
+
+
+@inlined
+def uniform(state: State) -> float:
+    """A random number in [0, 1) by xorshift64*. Numba's own generator is per thread, not per chain."""
+    bits = state.random[0]
+    bits ^= bits >> np.uint64(12)
+    bits ^= bits << np.uint64(25)
+    bits ^= bits >> np.uint64(27)
+    state.random[0] = bits
+    return float(np.int64((bits * np.uint64(0x2545F4914F6CDD1D)) >> np.uint64(11))) / 2.0**53
+
+
+@inlined
+def below(state: State, count: int) -> int:
+    """A random whole number from 0 to `count` - 1."""
+    return int(uniform(state) * count)

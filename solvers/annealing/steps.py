@@ -1,0 +1,81 @@
+"""The compiled loops that Python calls: set a chain up, and let it take steps."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from solvers.annealing.journal import begin_step, breaks_a_rule, keep_step, touch, undo_step
+from solvers.annealing.penalties import recount, steer_penalties
+from solvers.annealing.pool import Pool, collect_routes
+from solvers.annealing.recreate import objective, place_pending, recreate
+from solvers.annealing.reshape import reshape
+from solvers.annealing.routes import forwards, rewrite
+from solvers.annealing.ruin import add_pending, ruin
+from solvers.annealing.state import State, uniform
+from solvers.jit import entry_point, inlined
+from solvers.distances import Indices
+from solvers.model import Model
+from solvers.route_list import RouteList
+
+
+@entry_point
+def load_routes(model: Model, state: State, listed: RouteList) -> None:
+    """Fill an emptied state."""
+    begin_step(state)
+    for slot in range(listed.routes.shape[0]):
+        given = listed.routes[slot]
+        touch(model, state, slot)
+        state.routes[slot].truck, state.routes[slot].start_hub = given.truck, given.start_hub
+        for index in range(given.size):
+            state.scratch[index] = listed.stops[given.offset + index]
+        rewrite(model, state, slot, forwards(0, given.size), forwards(0, 0))
+    recount(model, state)
+    keep_step(model, state)
+
+
+@entry_point
+def insert_visits(model: Model, state: State, nodes: Indices) -> None:
+    """Place unserved visits in the given order. A strict chain leaves out those that fit nowhere."""
+    recount(model, state)
+    for node in nodes:
+        begin_step(state)
+        add_pending(state, node)
+        place_pending(model, state, np.inf)
+        if state.control[0].is_strict and breaks_a_rule(state):
+            undo_step(model, state)
+        else:
+            keep_step(model, state)
+
+
+@inlined
+def _step(model: Model, state: State) -> None:
+    control = state.control[0]
+    # Metropolis acceptance, drawn beforehand so that a hopeless step can be given up early.
+    threshold = objective(state) - control.temperature * math.log(1 - uniform(state))
+    begin_step(state)
+    ruin(model, state)
+    reshape(model, state)
+    if recreate(model, state, threshold) and not (control.is_strict and breaks_a_rule(state)):
+        keep_step(model, state)
+    else:
+        undo_step(model, state)
+
+
+@entry_point
+def take_steps(model: Model, state: State, pool: Pool, steps: int, window: int, collects: bool) -> None:
+    """Every `window` steps, penalties are steered and, if `collects`, the routes go into the pool."""
+    control, totals = state.control[0], state.totals[0]
+    for _ in range(steps):
+        _step(model, state)
+        control.steps_in_window += 1
+        control.overloaded_seen += totals.overloaded_routes
+        control.late_seen += totals.late_routes
+        control.overdrawn_seen += totals.overdrawn_hubs
+        if control.steps_in_window >= window:
+            if not control.is_strict:
+                steer_penalties(state)
+            recount(model, state)
+            if collects:
+                collect_routes(model, state, pool)

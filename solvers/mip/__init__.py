@@ -1,0 +1,1 @@
+"""Exact methods: mixed-integer programs, written with PuLP and solved by HiGHS."""

@@ -1,0 +1,98 @@
+"""Every feasible route of a small problem: the cheapest order for each start hub, truck type and set of visits."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from solvers.clock import Clock
+from solvers.distances import Floats, Indices
+from solvers.instance import Instance
+from solvers.mip.labels import LABEL, Limits, extend_labels
+from solvers.model import NONE, SLACK, Model, Records
+from solvers.route_list import LISTED_ROUTE, RouteList, join_lists, list_tours
+
+MOST_VISITS = 62
+"""A set of visits is the bits of one integer."""
+MOST_LABELS = 2_000_000
+"""Per hub: about 200 MB."""
+MOST_ROUTES = 1_500_000
+LABELS_PER_CALL = 20_000
+
+
+def enumerate_routes(instance: Instance, model: Model, clock: Clock) -> RouteList | None:
+    """None if the routes do not fit the memory budget, or the clock ends first."""
+    if instance.visit_count > MOST_VISITS:
+        return None
+    lists, routes = [list_tours(instance, [])], 0
+    for hub in range(instance.hub_count):
+        if not (trucks := instance.trucks_at(hub)).size:
+            continue
+        limits = limits_at(instance, model, hub)
+        # Most problems need few labels, and a small table is much quicker to clear and to search.
+        labels = _labels_from(model, hub, limits, MOST_LABELS // 50, clock)
+        if labels is None and (labels := _labels_from(model, hub, limits, MOST_LABELS, clock)) is None:
+            return None
+        for truck in trucks.tolist():
+            lists.append(_cheapest_routes(instance, model, labels, hub, truck))
+            routes += len(lists[-1].routes)
+            if routes > MOST_ROUTES or clock.is_over:
+                return None
+    return join_lists(lists)
+
+
+def limits_at(instance: Instance, model: Model, hub: int) -> Limits:
+    trucks = model.trucks[instance.trucks_at(hub)]
+    return Limits(float(trucks["capacity"].max()), float(instance.stock[hub]), float(trucks["range_km"].max()))
+
+
+def _labels_from(model: Model, hub: int, limits: Limits, room: int, clock: Clock) -> Records | None:
+    """Labels come in order of length, so each has met all its rivals before it is extended."""
+    labels, table = np.zeros(room, LABEL), np.full(2 * room + 1, NONE)
+    labels["node"][0], labels["departure"][0] = hub, model.nodes["opens"][hub] if model.has_deadlines else 0
+    done, count = 0, 1
+    while done < count:
+        end = min(count, done + LABELS_PER_CALL)
+        done, count = end, extend_labels(model, limits, labels, table, (done, end), count)
+        if count == NONE or clock.is_over:
+            return None
+    return labels[:count]
+
+
+def _cheapest_routes(instance: Instance, model: Model, labels: Records, hub: int, truck: int) -> RouteList:
+    numbers = np.flatnonzero((labels["is_beaten"] == 0) & (labels["peak"] <= instance.capacity[truck] + SLACK))[1:]
+    km, end_hubs = _shortest_endings(instance, labels[numbers], hub)
+    can_end = np.flatnonzero(km <= model.trucks["range_km"][truck] + SLACK)
+    ranked = can_end[np.lexsort((km[can_end], labels["visits"][numbers[can_end]]))]
+    best = ranked[np.diff(labels["visits"][numbers[ranked]], prepend=0) != 0]
+
+    routes = np.zeros(len(best), LISTED_ROUTE)
+    routes["truck"], routes["start_hub"], routes["end_hub"] = truck, hub, end_hubs[best]
+    routes["cost"] = instance.fixed_cost[truck] + instance.cost_per_km[truck] * km[best]
+    routes["delivery"], routes["size"] = (
+        labels["delivery"][numbers[best]],
+        np.bitwise_count(labels["visits"][numbers[best]]),
+    )
+    return RouteList(routes, _trace_back(labels, numbers[best], routes["size"]))
+
+
+def _shortest_endings(instance: Instance, labels: Records, hub: int) -> tuple[Floats, Indices]:
+    """Each label's km to the nearest hub that it reaches in time (infinite if none), and that hub."""
+    hubs = np.array([hub]) if instance.closed else np.arange(instance.hub_count)
+    leg_km, leg_minutes = instance.table(np.arange(instance.node_count), hubs)
+    shortest, end_hubs = np.full(len(labels), np.inf), np.full(len(labels), hub)
+    last, so_far = labels["node"].copy(), labels["km"].copy()
+    minutes_left = np.minimum(instance.driving_limit - labels["minutes"], instance.day_end - labels["departure"])
+    for column, end_hub in enumerate(hubs):
+        km = so_far + leg_km[last, column]
+        is_better = (km < shortest) & (leg_minutes[last, column] <= minutes_left + SLACK)
+        shortest[is_better], end_hubs[is_better] = km[is_better], end_hub
+    return shortest, end_hubs
+
+
+def _trace_back(labels: Records, numbers: Indices, sizes: Indices) -> Indices:
+    stops, places = np.zeros(sizes.sum(), np.int64), np.cumsum(sizes) - 1
+    while numbers.size:
+        stops[places] = labels["node"][numbers]
+        numbers = labels["parent"][numbers]
+        numbers, places = numbers[numbers > 0], places[numbers > 0] - 1
+    return stops

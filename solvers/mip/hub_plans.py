@@ -1,0 +1,93 @@
+"""Hub plans: all the routes of one hub together, within its stock.
+
+A stock limit is a knapsack, of which a linear program sees little. With one column per hub plan the knapsack is
+already solved inside each column, and the bound comes close to the optimum.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from solvers.clock import Clock
+from solvers.distances import Floats, Indices
+from solvers.instance import Instance
+from solvers.model import SLACK
+from solvers.route_list import RouteList
+
+
+class _Plans(NamedTuple):
+    """Each is an earlier plan, `rest`, and one more route. Plan 0 is empty."""
+
+    visits: Indices
+    delivery: Floats
+    cost: Floats
+    trucks: Indices
+    """How many of each type that could run out."""
+    rest: Indices
+    route: Indices
+
+
+def combine_routes(instance: Instance, listed: RouteList, hub: int, most: int, clock: Clock) -> csr_array | None:
+    """A row per hub plan, with a 1 for each of its routes. None if there are over `most`, or the clock ends."""
+    routes = listed.routes
+    visit_sets = np.add.reduceat(1 << (listed.stops - instance.hub_count), routes["offset"])
+    lowest_bits = np.where(routes["start_hub"] == hub, visit_sets & -visit_sets, 0)
+    scarce = np.array([t for t in instance.trucks_at(hub) if instance.truck_count[t] < instance.visit_count], np.int64)
+    nothing = np.zeros(1, np.int64)
+    plans = _Plans(nothing, np.zeros(1), np.zeros(1), np.zeros((1, len(scarce)), np.int64), nothing, nothing)
+    # A plan is the route with its lowest visit, and a plan of higher visits only: so none is made in two ways.
+    for bit in reversed(range(instance.visit_count)):
+        by_delivery = np.argsort(plans.delivery, kind="stable")
+        visits, deliveries = plans.visits[by_delivery], plans.delivery[by_delivery]
+        numbers, rests, pairs = np.flatnonzero(lowest_bits == 1 << bit), [], 0
+        for number in numbers:
+            light = np.searchsorted(deliveries, instance.stock[hub] + SLACK - routes["delivery"][number], "right")
+            rests.append(by_delivery[:light][visits[:light] & visit_sets[number] == 0])
+            pairs += len(rests[-1])
+            if pairs > 5 * most or clock.is_over:
+                return None
+        if not pairs:
+            continue
+        rest, route = np.concatenate(rests), np.repeat(numbers, [len(each) for each in rests])
+        longer = _Plans(
+            plans.visits[rest] | visit_sets[route],
+            plans.delivery[rest] + routes["delivery"][route],
+            plans.cost[rest] + routes["cost"][route],
+            plans.trucks[rest] + (routes["truck"][route][:, None] == scarce),
+            rest,
+            route,
+        )
+        keep = _worth_keeping(longer, instance.truck_count[scarce])
+        plans = _Plans(*(np.concatenate((old, new[keep])) for old, new in zip(plans, longer, strict=True)))
+        if len(plans.visits) > most:
+            return None
+    return _as_matrix(plans, len(routes))
+
+
+def _worth_keeping(plans: _Plans, truck_counts: Indices) -> Indices:
+    """For each set of visits: its cheapest plan, and the cheapest for each way of sparing a truck."""
+    undecided = np.flatnonzero((plans.trucks <= truck_counts).all(axis=1))
+    undecided = undecided[np.lexsort((plans.cost[undecided], plans.visits[undecided]))]
+    kept = [undecided[:0]]
+    while undecided.size:
+        is_cheapest = np.diff(plans.visits[undecided], prepend=0) != 0
+        kept.append(undecided[is_cheapest])
+        cheapest = kept[-1][np.cumsum(is_cheapest) - 1]
+        undecided = undecided[(plans.trucks[undecided] < plans.trucks[cheapest]).any(axis=1)]
+    return np.concatenate(kept)
+
+
+def _as_matrix(plans: _Plans, route_count: int) -> csr_array:
+    count = len(plans.visits) - 1
+    owners, current = np.arange(count), np.arange(1, count + 1)
+    rows, columns = [owners[:0]], [owners[:0]]
+    while current.size:
+        rows.append(owners)
+        columns.append(plans.route[current])
+        current = plans.rest[current]
+        owners, current = owners[current > 0], current[current > 0]
+    places = (np.concatenate(rows).astype(np.int32), np.concatenate(columns).astype(np.int32))
+    return csr_array((np.ones(len(places[0])), places), shape=(count, route_count))

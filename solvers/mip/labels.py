@@ -1,0 +1,102 @@
+"""The compiled core of route enumeration: partial routes from one hub, extended one visit at a time.
+
+A label is a partial route. Of those with the same visits and the same last one, only the ones survive that no other
+matches in km, driving time, clock and peak load at once. This assumes nothing about the matrices.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solvers.distances import Indices
+from solvers.jit import entry_point, inlined
+from solvers.model import NEVER, NONE, SLACK, Model, Records, km_from, leg_minutes, record_type
+
+LABEL = record_type(
+    # `rival` chains the labels with the same visits and last node.
+    "km minutes departure peak delivery pickup",
+    "visits node parent rival is_beaten",
+)
+
+
+class Limits(NamedTuple):
+    """The most that any truck at the hub allows."""
+
+    capacity: float
+    stock: float
+    range_km: float
+
+
+@inlined
+def _matches(label: Any, other: Any) -> bool:
+    return bool(
+        label.km <= other.km
+        and label.minutes <= other.minutes
+        and label.departure <= other.departure
+        and label.peak <= other.peak
+    )
+
+
+@inlined
+def _extend(model: Model, limits: Limits, label: Any, node: int, longer: Any) -> bool:
+    """Write `label` plus `node` into `longer`. False if that breaks a rule."""
+    visit = model.nodes[node]
+    longer.delivery, longer.pickup = label.delivery + visit.delivery, label.pickup + visit.pickup
+    # The new delivery rides along on every earlier leg.
+    longer.peak = max(label.peak + visit.delivery, longer.pickup)
+    if longer.peak > limits.capacity + SLACK or longer.delivery > limits.stock + SLACK:
+        return False
+    km = km_from(model, label.node, node)
+    minutes = leg_minutes(model, label.node, node, km)
+    service_start = max(label.departure + minutes, visit.opens)
+    longer.km = label.km + km
+    longer.minutes = label.minutes + minutes if model.driving_limit < NEVER else 0.0
+    longer.departure = service_start + visit.service if model.has_deadlines else 0.0
+    longer.visits, longer.node, longer.is_beaten = label.visits | 1 << (node - model.hub_count), node, False
+    return bool(
+        longer.km <= limits.range_km + SLACK
+        and longer.minutes <= model.driving_limit + SLACK
+        and service_start <= visit.closes + SLACK
+        and longer.departure <= model.nodes[0].closes + SLACK
+    )
+
+
+@inlined
+def _enter(labels: Records, table: Indices, number: int) -> bool:
+    """File a new label with its rivals. False if one of them is as good."""
+    label = labels[number]
+    mixed = (np.uint64(label.visits) * np.uint64(67) + np.uint64(label.node)) * np.uint64(0x9E3779B97F4A7C15)
+    bucket = int(np.int64(mixed >> np.uint64(34))) % table.shape[0]
+    while table[bucket] != NONE and (
+        labels[table[bucket]].visits != label.visits or labels[table[bucket]].node != label.node
+    ):
+        bucket = (bucket + 1) % table.shape[0]
+    rival = table[bucket]
+    while rival != NONE:
+        if _matches(labels[rival], label):
+            return False
+        if _matches(label, labels[rival]):
+            labels[rival].is_beaten = True
+        rival = labels[rival].rival
+    label.rival, table[bucket] = table[bucket], number
+    return True
+
+
+@entry_point
+def extend_labels(
+    model: Model, limits: Limits, labels: Records, table: Indices, span: tuple[int, int], count: int
+) -> int:
+    """Extend the labels in `span`. Returns the new `count` of labels, or `NONE` when they no longer fit."""
+    for parent in range(span[0], span[1]):
+        if labels[parent].is_beaten:
+            continue
+        for node in range(model.hub_count, model.nodes.shape[0]):
+            if count == labels.shape[0]:
+                return NONE
+            is_new = not labels[parent].visits >> (node - model.hub_count) & 1
+            if is_new and _extend(model, limits, labels[parent], node, labels[count]):
+                labels[count].parent = parent
+                count += _enter(labels, table, count)
+    return count

@@ -1,0 +1,98 @@
+"""The stages of one solve: set aside what cannot be served, run the method, judge the result, explain what is left."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from solvers.choose import Verdict, run_method
+from solvers.clock import Clock
+from solvers.distances import Distances
+from solvers.errors import SolverError
+from solvers.evaluate import Evaluation, Evaluator
+from solvers.instance import Instance, Solution
+from solvers.mip.exact import Proof
+from solvers.model import build_model
+from solvers.obstacles import Obstacle, find_obstacles
+from solvers.options import Options
+from solvers.plan import Plan, RouteOutline, Unserved
+from solvers.problem import Problem
+from solvers.shortages import explain_left_out
+from solvers.visits import make_visits
+
+SECONDS_TO_JUDGE_A_VISIT = 5e-5
+
+
+def make_plan(problem: Problem, options: Options, start: Sequence[RouteOutline] | None, clock: Clock) -> Plan:
+    evaluator = Evaluator(problem, Distances(problem))
+    given = None if start is None else evaluator.evaluate(start)
+    everything = Instance(evaluator, make_visits(problem))
+    obstacles = find_obstacles(everything)
+    instance = everything.without(obstacles)
+    clock.standing.never_served = float(everything.quantity[list(obstacles)].sum())
+    clock = replace(clock, deadline=clock.deadline - SECONDS_TO_JUDGE_A_VISIT * instance.visit_count)
+
+    if instance.visit_count:
+        first = None if start is None else instance.salvage(start)
+        verdict = run_method(instance, build_model(instance), options, first, clock)
+    else:
+        verdict = _nothing_to_plan(instance, options)
+
+    proof = verdict.proof
+    evaluation = evaluator.evaluate(instance.outlines(sorted(proof.solution.tours, key=lambda t: (t.start_hub, t))))
+    if evaluation.violations:
+        raise SolverError(f"{verdict.method} made an invalid plan. {evaluation.violations[0].message}")
+    reasons = _by_retailer(instance, explain_left_out(instance, proof.solution, proof.serves_most))
+    reasons |= _by_retailer(everything, obstacles)
+    if given and not given.violations and _rank(given).beats(_rank(evaluation)):
+        # Only routes that split an order in another way than ours can be better than a search from them.
+        evaluation, reasons = given, {}
+        verdict = Verdict(verdict.method, "The search found nothing better than the given plan.", Proof(_rank(given)))
+    clock.standing.offer(evaluation.totals.unserved_quantity - clock.standing.never_served, evaluation.totals.cost)
+    return _publish(problem, options, verdict, evaluation, reasons)
+
+
+def _nothing_to_plan(instance: Instance, options: Options) -> Verdict:
+    idle = instance.solution([])
+    method = "mip" if options.method == "auto" else options.method
+    return Verdict(method, "There is no order that a truck could serve.", Proof(idle, idle.cost, True, True))
+
+
+def _rank(evaluation: Evaluation) -> Solution:
+    return Solution((), evaluation.totals.cost, evaluation.totals.unserved_quantity)
+
+
+def _by_retailer(instance: Instance, by_node: dict[int, Obstacle]) -> dict[str, Obstacle]:
+    """Of a split order's reasons, a specific one is kept."""
+    general_first = sorted(by_node.items(), key=lambda pair: pair[1].reason != "no_place_found")
+    sites = instance.problem.sites
+    return {sites[instance.site[node]].id: obstacle for node, obstacle in general_first}
+
+
+def _publish(
+    problem: Problem, options: Options, verdict: Verdict, evaluation: Evaluation, reasons: dict[str, Obstacle]
+) -> Plan:
+    not_in_start = Obstacle("no_place_found", "The given plan leaves it out. More stock or trucks may help.")
+    unserved = tuple(
+        Unserved(**dict(order), **reasons.get(order.retailer, not_in_start)._asdict())
+        for order in evaluation.left_behind
+    )
+    cost, proof = evaluation.totals.cost, verdict.proof
+    bound = (
+        None if unserved or proof.lower_bound is None else cost if proof.is_optimal else min(cost, proof.lower_bound)
+    )
+    return Plan(
+        name=problem.name,
+        status="partial" if unserved else "optimal" if proof.is_optimal else "feasible",
+        method=verdict.method,
+        method_reason=verdict.reason,
+        network=problem.network,
+        lower_bound=bound,
+        gap=None if bound is None else (cost - bound) / cost if cost > 0 else 0.0,
+        routes=evaluation.routes,
+        unserved=unserved,
+        hubs=evaluation.hubs,
+        totals=evaluation.totals,
+        seed=options.seed,
+        solve_seconds=0,
+    )

@@ -1,0 +1,51 @@
+"""The entry point: a problem in, a judged plan out."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+
+from solvers.clock import Clock, supervise
+from solvers.options import Options, Progress
+from solvers.plan import Plan, RouteOutline
+from solvers.problem import Problem
+
+
+def solve(
+    problem: Problem,
+    options: Options | None = None,
+    *,
+    start: Sequence[RouteOutline] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Plan:
+    """Plan one day. Where not everyone can be served, the result is the best partial plan.
+
+    `start` are routes to search from, such as an earlier plan's; if they are a valid plan, the result is no worse.
+    `on_progress` is called about four times a second. Once `should_stop` returns true, the best plan so far is
+    returned. Both are called on the caller's thread.
+
+    Raises `InputError` if `start` names an unknown id, or if orders split into too many truckloads.
+    """
+    options = options or Options()
+    started = time.monotonic()
+    # Numba and HiGHS take most of a second to import, which those who only read or check plans need not wait for.
+    from solvers.compilation import compile_kernels
+    from solvers.planner import make_plan
+
+    started += compile_kernels(options.method)
+    clock = Clock(started + options.time_limit)
+    plan = supervise(
+        lambda: make_plan(problem, options, start, clock), clock, started, options.time_limit, on_progress, should_stop
+    )
+    return plan.model_copy(update={"solve_seconds": round(time.monotonic() - started, 3)})
+
+
+def warm_up(on_compile: Callable[[], None] | None = None) -> None:
+    """Load the compiled kernels. The first time after installing they are compiled, which `on_compile` is told first.
+
+    `solve` does this itself, and does not count compiling against its time limit.
+    """
+    from solvers.compilation import compile_kernels
+
+    compile_kernels("auto", on_compile)

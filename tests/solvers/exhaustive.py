@@ -1,0 +1,108 @@
+"""Exhaustive search on plain problem data. It shares no code with the solvers, so that it can judge them."""
+
+import math
+from functools import cache
+from itertools import combinations, pairwise, permutations
+
+SLACK = 1e-7
+
+
+def minutes(clock):
+    hours, rest = clock.split(":")
+    return int(hours) * 60 + int(rest)
+
+
+def leg(problem, origin, target):
+    sites = problem["hubs"] + problem["retailers"]
+    if "distance_km" in problem:
+        km = problem["distance_km"][origin][target]
+    else:
+        km = math.dist(*((sites[site]["x"], sites[site]["y"]) for site in (origin, target)))
+    if km is None:
+        return None
+    driving = problem["duration_minutes"][origin][target] if "duration_minutes" in problem else km
+    return None if driving is None else (km, driving)
+
+
+def route_km(problem, path):
+    """None if the path of site numbers cannot be driven, or not in time."""
+    sites = problem["hubs"] + problem["retailers"]
+    legs = [leg(problem, *pair) for pair in pairwise(path)]
+    if None in legs or sum(driving for _, driving in legs) > problem.get("max_driving_hours", math.inf) * 60 + SLACK:
+        return None
+    clock, day_end = map(minutes, problem.get("day", ["00:00", "999:00"]))
+    for site, (_, driving) in zip(path[1:], legs, strict=True):
+        opens, closes = map(minutes, sites[site].get("window", ["00:00", "999:00"]))
+        clock = max(clock + driving, opens)
+        if clock > closes + SLACK:
+            return None
+        clock += sites[site].get("service_minutes", 0)
+    return sum(km for km, _ in legs) if clock <= day_end + SLACK else None
+
+
+def route_cost(problem, truck, start, order, end):
+    """Infinite if the route breaks a rule. `order` holds retailer numbers."""
+    stops = [problem["retailers"][number] for number in order]
+    loads = [sum(s["pickup"] for s in stops[:k]) + sum(s["delivery"] for s in stops[k:]) for k in range(len(stops) + 1)]
+    hub = problem["hubs"][start]["id"]
+    if max(loads) > truck["capacity"] + SLACK or truck.get("hub", hub) != hub:
+        return math.inf
+    km = route_km(problem, [start, *(len(problem["hubs"]) + number for number in order), end])
+    if km is None or km > truck.get("range_km", math.inf) + SLACK or (problem["network"] == "closed" and start != end):
+        return math.inf
+    grams = truck["kwh_per_km"] * truck["co2_g_per_kwh"] if "kwh_per_km" in truck else 0.3462 * 2621
+    return truck.get("fixed_cost", 0) + km * (truck["cost_per_km"] + grams / 1e6 * problem.get("carbon_price", 0))
+
+
+def optimum(problem):
+    """The least unserved quantity, and the least cost with it. Orders must fit a truck."""
+    hubs, retailers = problem["hubs"], problem["retailers"]
+    fleet = [number for number, truck in enumerate(problem["trucks"]) for _ in range(truck["count"])]
+
+    @cache
+    def cheapest(kind, start, group):
+        truck = problem["trucks"][kind]
+        return min(route_cost(problem, truck, start, o, end) for o in permutations(group) for end in range(len(hubs)))
+
+    @cache
+    def best(truck, waiting, stock):
+        if truck == len(fleet):
+            unserved = sum(retailers[number]["delivery"] + retailers[number]["pickup"] for number in waiting)
+            held = sum(
+                left * hub.get("holding_cost", 0) for left, hub in zip(stock, hubs, strict=True) if "stock" in hub
+            )
+            return round(unserved, 6), held
+        results = [best(truck + 1, waiting, stock)]
+        for group in (group for size in range(len(waiting)) for group in combinations(waiting, size + 1)):
+            delivery = sum(retailers[number]["delivery"] for number in group)
+            for start in range(len(hubs)):
+                if delivery <= stock[start] + SLACK and (cost := cheapest(fleet[truck], start, group)) < math.inf:
+                    left = (*stock[:start], stock[start] - delivery, *stock[start + 1 :])
+                    unserved, rest = best(truck + 1, tuple(n for n in waiting if n not in group), left)
+                    results.append((unserved, cost + rest))
+        return min(results)
+
+    ordering = tuple(number for number, each in enumerate(retailers) if each["delivery"] + each["pickup"])
+    return best(0, ordering, tuple(hub.get("stock", math.inf) for hub in hubs))
+
+
+def checked_cost(problem, plan):
+    """The cost of a plan, worked out anew. Fails if the plan breaks a rule."""
+    hubs = {hub["id"]: number for number, hub in enumerate(problem["hubs"])}
+    retailers = {retailer["id"]: number for number, retailer in enumerate(problem["retailers"])}
+    trucks = {truck["id"]: truck for truck in problem["trucks"]}
+    visited = [stop.retailer for route in plan.routes for stop in route.stops]
+    ordering = [each["id"] for each in problem["retailers"] if each["delivery"] + each["pickup"]]
+    assert sorted(visited + [entry.retailer for entry in plan.unserved]) == sorted(ordering)
+    assert all(sum(route.truck == name for route in plan.routes) <= truck["count"] for name, truck in trucks.items())
+    cost = 0
+    for route in plan.routes:
+        order = [retailers[stop.retailer] for stop in route.stops]
+        cost += route_cost(problem, trucks[route.truck], hubs[route.start_hub], order, hubs[route.end_hub])
+    for hub in (hub for hub in problem["hubs"] if "stock" in hub):
+        stops = [stop for route in plan.routes if route.start_hub == hub["id"] for stop in route.stops]
+        left = hub["stock"] - sum(problem["retailers"][retailers[stop.retailer]]["delivery"] for stop in stops)
+        assert left >= -SLACK
+        cost += left * hub.get("holding_cost", 0)
+    assert cost < math.inf
+    return cost
