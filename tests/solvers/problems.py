@@ -4,9 +4,13 @@ import math
 import random
 
 from solvers import Problem, RouteOutline, StopOutline
+from solvers.distances import Distances
+from solvers.evaluate import Evaluator
+from solvers.instance import Instance
+from solvers.visits import make_visits
 
 
-def site(name, x, **fields):
+def site(name, x, /, **fields):
     return {"id": name, "x": x, "y": 0} | fields
 
 
@@ -24,6 +28,11 @@ def route(problem, *names, truck="T", start="H", end="H"):
     orders = {retailer.id: retailer for retailer in problem.retailers}
     stops = [StopOutline(retailer=name, delivery=orders[name].delivery, pickup=orders[name].pickup) for name in names]
     return RouteOutline(truck=truck, start_hub=start, end_hub=end, stops=stops)
+
+
+def instance_of(data):
+    problem = Problem.parse(data)
+    return Instance(Evaluator(problem, Distances(problem)), make_visits(problem))
 
 
 def mixed_problem(seed, retailers=None):

@@ -1,0 +1,76 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from tests.solvers.problems import scattered_problem, site, truck
+
+COMMAND = [sys.executable, "-c", "from app.cli import main; main()", "solve"]
+PROBLEM = {
+    "hubs": [site("H", 0, stock=5), site("G", 30, stock=0)],
+    "retailers": [site("A", 20, name="[red]ร้าน\x1b[2J", delivery=5), site("B", 1, delivery=9)],
+    "trucks": [truck()],
+}
+
+
+@pytest.fixture
+def run(tmp_path):
+    def run(*arguments, problem=PROBLEM, **environment):
+        (tmp_path / "problem.json").write_text(json.dumps(problem))
+        call = [*COMMAND, "problem.json", *arguments]
+        return subprocess.run(call, cwd=tmp_path, env=os.environ | environment, capture_output=True, encoding="utf-8")
+
+    return run
+
+
+def test_a_partial_plan_is_written_and_summed_up(run, tmp_path):
+    done = run("--output", "plan.json", "--network", "closed", PYTHONIOENCODING="utf-8")
+    plan = json.loads((tmp_path / "plan.json").read_text(encoding="utf-8"))
+    assert (done.returncode, plan["status"], plan["network"], plan["totals"]["cost"]) == (0, "partial", "closed", 40)
+    assert "[red]ร้าน" in done.stdout and "\x1b" not in done.stdout
+    assert "B (stock)" in done.stdout
+    assert run("--output", "plan.json", "--start", "plan.json", PYTHONIOENCODING="ascii").returncode == 0
+
+
+def test_a_pipe_gets_the_plan_as_json(run):
+    assert json.loads(run().stdout)["routes"][0]["end_hub"] == "G"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "change", "message"),
+    [
+        ([], {"trucks": [truck(hub="X")]}, "truck 'T': hub 'X' is not one of the hubs"),
+        (["--time-limit", "nan"], {}, "time_limit must be a finite number"),
+        (["--threads", "0"], {}, "threads must be at least 1"),
+        (["--start", "missing.json"], {}, "cannot read missing.json"),
+        (["--output", "no/plan.json"], {}, "there is no folder no"),
+        (["--output", "problem.json"], {}, "it is the problem file"),
+    ],
+)
+def test_bad_input_exits_2_with_one_message_and_writes_nothing(run, tmp_path, arguments, change, message):
+    done = run("--output", "plan.json", *arguments, problem=PROBLEM | change)
+    assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (2, "", 1)
+    assert message in done.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["problem.json"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_plan(tmp_path):
+    (tmp_path / "problem.json").write_text(json.dumps(scattered_problem(1, 200)))
+    screen, terminal = os.openpty()
+    call = [*COMMAND, "problem.json", "--output", "plan.json", "--time-limit", "600"]
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "120"}
+    with subprocess.Popen(call, cwd=tmp_path, env=environment, stdout=subprocess.PIPE, stderr=terminal) as process:
+        os.close(terminal)
+        shown = b""
+        while b"best cost" not in shown:
+            shown += os.read(screen, 4096)
+        process.send_signal(signal.SIGINT)
+        summary = process.communicate()[0].decode()
+    os.close(screen)
+    assert process.returncode == 0
+    assert "stopped early" in json.loads((tmp_path / "plan.json").read_text())["method_reason"]
+    assert "CO2" in summary
