@@ -17,10 +17,6 @@ from app.web.guards import is_loopback
 from solvers import InputError
 
 GRACE_SECONDS = 3
-EXPOSED = (
-    "Warning: the pages have no sign-in. Anyone who can reach {address} can read plans and change data. "
-    "Only the API asks for a key."
-)
 
 
 def run_server(config: Config, host: str, port: int) -> None:
@@ -31,15 +27,26 @@ def run_server(config: Config, host: str, port: int) -> None:
     with suppress(KeyboardInterrupt), _listen(host, port) as listener, closing(open_database(config)) as database:
         prepare_queue(database.url)
         bound_host, port = listener.getsockname()[:2]
-        address = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
         app = create_app(config, database, on_loopback=is_loopback(bound_host))
         server = uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=GRACE_SECONDS))
         with Worker(database, config):
-            if not is_loopback(bound_host):
-                print(EXPOSED.format(address=address))
             print(f"Data is kept in {database.url.database if database.is_sqlite else 'PostgreSQL'}")
-            print(f"Hubroute is ready at {address} (Ctrl-C stops it)", flush=True)
+            print(announcement(bound_host, port), flush=True)
             server.run([listener])
+
+
+def announcement(host: str, port: int) -> str:
+    """Where to point a browser, after a warning if others can do so too."""
+    # A browser cannot open the address that stands for all addresses.
+    reachable = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    name = f"[{reachable}]" if ":" in reachable else reachable
+    ready = f"Hubroute is ready at http://{name}:{port} (Ctrl-C stops it)"
+    if is_loopback(host):
+        return ready
+    return (
+        f"Warning: the pages have no sign-in, and --host {host} opens them to the network. Anyone who can reach "
+        f"port {port} can read plans and change data. Only the API asks for a key.\n{ready}"
+    )
 
 
 def _listen(host: str, port: int) -> socket.socket:

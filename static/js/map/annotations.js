@@ -14,8 +14,10 @@ export function annotate(map, layer, plan, { selected, onPick }) {
   layer.clearLayers();
   const bounds = map.getBounds();
   const inView = (site) => site.at && bounds.contains(site.at);
-  const labels = new Labels(map, layer);
   const routes = selected ? [selected] : plan.routes;
+  const longestFirst = routes.flatMap((route) => legsOnScreen(map, route)).sort((a, b) => b.length - a.length);
+  const legs = longestFirst.slice(0, MOST_ARROWS);
+  const labels = new Labels(map, layer, legs);
   const hubs = plan.hubs.filter(inView);
   const retailers = (selected ? selected.stops.map((stop) => plan.retailers[stop]) : plan.retailers).filter(inView);
   const named = retailers.length <= MOST_NAMED_RETAILERS ? retailers : [];
@@ -28,9 +30,8 @@ export function annotate(map, layer, plan, { selected, onPick }) {
   for (const hub of [...ends].filter(inView)) labels.beside(hub.at, hubLabel(hub, plan, selected), { gap: 11, essential: true });
   for (const hub of hubs.filter((hub) => !ends.has(hub))) labels.beside(hub.at, hubLabel(hub), { gap: 10 });
 
-  const legs = routes.flatMap((route) => legsOnScreen(map, route));
-  for (const leg of legs.sort((a, b) => b.length - a.length).slice(0, MOST_ARROWS)) drawArrow(map, layer, leg);
-  if (!selected) numberRoutes(labels, legs, onPick);
+  for (const leg of legs) drawArrow(map, layer, leg, selected ? 8 : retailers.length > MOST_NAMED_RETAILERS ? 3.5 : 5);
+  if (!selected) numberRoutes(labels, longestFirst, onPick);
   for (const { at, name } of named) labels.beside(at, element("place-name", shorten(name)), { gap: selected ? 13 : 7 });
 }
 
@@ -53,7 +54,7 @@ function numberRoutes(labels, legs, onPick) {
   const routes = new Set(legs.map((leg) => leg.route));
   if (routes.size > MOST_ROUTE_NUMBERS) return;
   for (const route of routes) {
-    const spots = legs.filter((leg) => leg.route === route).flatMap((leg) => [0.3, 0.8].map((share) => along(leg, share)));
+    const spots = legs.filter((leg) => leg.route === route).flatMap((leg) => [0.25, 0.85].map((share) => along(leg, share)));
     const number = toned(element("route-number", route.index + 1), route);
     labels.atFirstFree(spots, number, { interactive: true })?.on("click", () => onPick(route.index));
   }
@@ -69,13 +70,13 @@ function legsOnScreen(map, route) {
   });
 }
 
-function drawArrow(map, layer, leg) {
+function drawArrow(map, layer, leg, size) {
   // Past the middle, so that the two arrows of a trip there and back stand apart.
   const centre = along(leg, 0.6);
   const ahead = leg.to.subtract(leg.from).divideBy(leg.length);
-  const aside = L.point(-ahead.y, ahead.x).multiplyBy(5);
-  const tail = centre.subtract(ahead.multiplyBy(5));
-  const corners = [centre.add(ahead.multiplyBy(7)), tail.add(aside), tail.subtract(aside)];
+  const aside = L.point(-ahead.y, ahead.x).multiplyBy(size);
+  const tail = centre.subtract(ahead.multiplyBy(size));
+  const corners = [centre.add(ahead.multiplyBy(1.4 * size)), tail.add(aside), tail.subtract(aside)];
   const style = { stroke: false, fillColor: leg.route.colour, fillOpacity: 1, interactive: false, smoothFactor: 0 };
   L.polygon(corners.map((corner) => map.containerPointToLatLng(corner)), style).addTo(layer);
 }

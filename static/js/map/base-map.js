@@ -1,7 +1,7 @@
 // A Leaflet map with its background: tiles where they load, and outlines of the countries beneath them.
 
 export function createBaseMap(container, { geographic, onOutlines }) {
-  const shared = { zoomSnap: 0.25, renderer: L.canvas({ tolerance: 5, padding: 0.5 }) };
+  const shared = { zoomSnap: 0.25, scrollWheelZoom: false, renderer: L.canvas({ tolerance: 5, padding: 0.5 }) };
   if (!geographic) {
     container.classList.add("planar");
     return L.map(container, { ...shared, crs: L.CRS.Simple, minZoom: -14, maxZoom: 12, attributionControl: false });

@@ -14,8 +14,9 @@ export function shorten(name) {
 export class Labels {
   #taken = [];
 
-  constructor(map, layer) {
-    Object.assign(this, { map, layer, view: L.bounds([0, 0], map.getSize()) });
+  // `legs` are the lines on screen, which a name crosses as little as it can.
+  constructor(map, layer, legs) {
+    Object.assign(this, { map, layer, legs, view: L.bounds([0, 0], map.getSize()) });
     ruler.font = `600 12px ${getComputedStyle(map.getContainer()).fontFamily}`;
   }
 
@@ -23,30 +24,44 @@ export class Labels {
     this.#taken.push(box(this.map.latLngToContainerPoint(position), radius, radius));
   }
 
-  // Right, left, above or below a mark. A label that is `essential` is shown even without room.
+  // On whichever side of a mark is clearest. A label that is `essential` is shown even without room.
   beside(position, content, { gap, essential = false }) {
     const centre = this.map.latLngToContainerPoint(position);
     const [x, y] = [halfWidth(content) + gap, LINE_HEIGHT / 2 + gap];
-    const spots = [[x, 0], [-x, 0], [0, -y], [0, y]].map((offset) => centre.add(offset));
+    const sides = [[x, 0], [-x, 0], [0, -y], [0, y]];
+    const corners = [[1, -1], [-1, -1], [1, 1], [-1, 1]].map(([right, down]) => [right * (x - 4), down * (y - 4)]);
+    const spots = [...sides, ...corners]
+      .map((offset) => centre.add(offset))
+      .map((spot) => ({ spot, crossings: this.#crossings(area(spot, content)) }))
+      .sort((a, b) => a.crossings - b.crossings)
+      .map(({ spot }) => spot);
     if (!this.atFirstFree(spots, content) && essential) this.#put(spots[0], content);
   }
 
   atFirstFree(spots, content, options) {
     const spot = spots.find((point) => {
-      const area = box(point, halfWidth(content), LINE_HEIGHT / 2);
-      return this.view.contains(area) && !this.#taken.some((other) => other.overlaps(area));
+      const needed = area(point, content);
+      return this.view.contains(needed) && !this.#taken.some((other) => other.overlaps(needed));
     });
     return spot && this.#put(spot, content, options);
   }
 
+  #crossings(bounds) {
+    return this.legs.filter(({ from, to }) => L.LineUtil.clipSegment(from, to, bounds)).length;
+  }
+
   #put(spot, content, options) {
-    this.#taken.push(box(spot, halfWidth(content), LINE_HEIGHT / 2));
+    this.#taken.push(area(spot, content));
     return pin(this.map.containerPointToLatLng(spot), content, options).addTo(this.layer);
   }
 }
 
 function halfWidth(content) {
   return Math.max(ruler.measureText(content.textContent).width / 2 + (content.childElementCount ? 8 : 1), 10);
+}
+
+function area(spot, content) {
+  return box(spot, halfWidth(content), LINE_HEIGHT / 2);
 }
 
 function box(centre, x, y) {

@@ -22,6 +22,11 @@ export class RouteMap {
     this.#drawSites();
     this.annotations = L.layerGroup().addTo(this.map);
     this.map.on("moveend", () => this.#annotate());
+    // A phone's address bar changes the height while the page scrolls, which must not undo a zoom.
+    this.map.on("resize", ({ oldSize, newSize }) => oldSize.x !== newSize.x && this.#fit());
+    // The wheel scrolls the page until the map has been clicked.
+    this.map.on("focus", () => this.map.scrollWheelZoom.enable());
+    this.map.on("blur", () => this.map.scrollWheelZoom.disable());
     this.#annotate();
   }
 
@@ -51,7 +56,7 @@ export class RouteMap {
     const sites = this.#selected?.path ?? [...this.plan.hubs, ...this.plan.retailers];
     const positions = sites.map((site) => site.at).filter(Boolean);
     if (!positions.length) return;
-    const margin = this.#selected ? 70 : 28;
+    const margin = this.#selected ? 60 : 32;
     this.map.fitBounds(positions, { padding: [margin, margin], maxZoom: this.plan.geographic ? 15 : 9, animate: false });
   }
 

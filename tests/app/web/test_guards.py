@@ -1,0 +1,58 @@
+import re
+
+import pytest
+
+from app.resources import TEMPLATES
+from tests.support.databases import sqlite_only
+from tests.support.planning import fault
+from tests.support.servers import client_for
+
+
+@sqlite_only
+def test_a_form_from_another_site_changes_nothing(pages, api, address):
+    foreign = [{"Sec-Fetch-Site": "cross-site"}, {"Sec-Fetch-Site": "same-site"}]
+    foreign += [{"Origin": "https://other.example"}, {"Origin": "null"}, {"Origin": "http://127.0.0.1:1"}]
+    for headers in foreign:
+        assert pages.post("/sample/load", headers=headers).status_code == 403
+    assert api.get("/hubs").json()["total"] == 0
+    assert pages.post("/sample/load", headers={"Origin": address}).status_code == 303
+
+
+@sqlite_only
+def test_pages_on_loopback_answer_only_to_loopback_names(pages):
+    statuses = {"localhost:8000": 200, "[::1]:8000": 200, "other.example": 403, "127.0.0.1.other.example": 403}
+    assert {host: pages.get("/", headers={"Host": host}).status_code for host in statuses} == statuses
+
+
+@sqlite_only
+def test_the_operator_can_allow_a_host_name(start_server):
+    with client_for(start_server(HUBROUTE_ALLOWED_HOSTS="a.example, Plan.example").address) as pages:
+        statuses = [pages.get("/", headers={"Host": host}).status_code for host in ("plan.example", "b.example")]
+    assert statuses == [200, 403]
+
+
+@sqlite_only
+def test_an_oversized_body_is_refused_with_or_without_a_declared_length(api):
+    megabytes = [b" " * 2**20] * 5
+    for content in (b"".join(megabytes), iter(megabytes)):
+        response = api.post("/runs", content=content)
+        fault(response, 413)
+        assert "4 MB" in response.json()["detail"]
+
+
+@sqlite_only
+def test_broken_json_and_unknown_routes_get_problem_documents(api):
+    bodies = {b"": "empty", b'{"a":\n}': "line 2", b'{"seed": 1, "seed": 2}': "twice", b"[" * 100_000: "nested"}
+    for body, cause in bodies.items():
+        response = api.post("/runs", content=body)
+        fault(response)
+        assert cause in response.json()["detail"]
+    fault(api.get("/nothing"), 404)
+    fault(api.delete("/settings"), 405)
+
+
+@pytest.mark.parametrize("pattern", [r"\sstyle=|<style", r"\son[a-z]+=", r"<script(?![^>]*\ssrc=)"])
+def test_no_template_has_what_the_content_security_policy_blocks(pattern):
+    templates = [path for path in TEMPLATES.rglob("*.html") if path.parent.name != "study"]
+    assert templates
+    assert [path.name for path in templates if re.search(pattern, path.read_text(encoding="utf-8"))] == []

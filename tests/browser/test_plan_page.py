@@ -1,0 +1,70 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browser import check_layout
+from tests.support.databases import sqlite_only
+from tests.support.planning import line_problem, long_run, submit
+
+MARKUP = "<img src=x>'\"ร้าน"
+TILE = '<svg xmlns="http://www.w3.org/2000/svg" width="256" height="256"/>'
+
+
+@pytest.fixture
+def show(page, api, start_server):
+    # A process, since DBOS will not start on the thread that holds Playwright's event loop.
+    address = start_server().address
+    return lambda request: page.goto(f"{address}/runs/{submit(api, request)}")
+
+
+@sqlite_only
+def test_a_run_shows_its_progress_and_can_be_stopped_or_cancelled(show, page):
+    show(long_run())
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.get_by_text("Planning was cancelled")).to_be_visible()
+
+    show(long_run())
+    expect(page.locator("#progress")).to_contain_text("EUR")
+    check_layout(page, "progress")
+    page.get_by_role("button", name="Stop and keep the best so far").click()
+    expect(page.get_by_text("400 of 400")).to_be_visible()
+    expect(page.get_by_text("Not proven optimal")).to_be_visible()
+    check_layout(page, "planar")
+
+
+@sqlite_only
+def test_a_partial_plan_gives_reasons_and_users_text_stays_text(show, page):
+    page.route(
+        "https://tile.openstreetmap.org/**", lambda route: route.fulfill(body=TILE, content_type="image/svg+xml")
+    )
+    hubs = [{"id": MARKUP, "lat": 18.8, "lon": 99, "stock": 10}]
+    shops = [{"id": "R", "name": MARKUP, "lat": 18.5, "lon": 99.4, "delivery": 8, "window": ["08:00", "12:00"]}]
+    shops.append({"id": "far", "name": "แม่สาย", "lat": 20.4, "lon": 99.9, "delivery": 2})
+    show({"problem": line_problem(name=MARKUP, hubs=hubs, retailers=shops, max_driving_hours=3)})
+
+    expect(page.locator(".unserved")).to_contain_text("แม่สาย")
+    expect(page.locator(".unserved .badge")).to_have_text("Driving limit")
+    expect(page.locator("h1")).to_have_text(MARKUP)
+    page.locator("#map .hub-mark").hover()
+    expect(page.locator(".leaflet-tooltip")).to_have_text(f"Hub {MARKUP}")
+    expect(page.locator("#map .place-name.of-hub")).to_have_text(MARKUP)
+    expect(page.locator("img[src=x]")).to_have_count(0)
+    expect(page.locator(".leaflet-tile-loaded").first).to_be_attached()
+    expect(page.locator("#outline-note")).to_be_hidden()
+    check_layout(page, "partial")
+
+
+@sqlite_only
+def test_sites_without_positions_still_get_a_route_list(show, page):
+    problem = line_problem(hubs=[{"id": "H"}], retailers=[{"id": "R", "delivery": 1}], distance_km=[[0, 3], [4, 0]])
+    show({"problem": problem})
+    expect(page.get_by_text("There is no map")).to_be_visible()
+    expect(page.locator(".route summary")).to_contain_text("14.00 EUR")
+    check_layout(page, "no-map")
+
+    show({"problem": problem | {"hubs": [{"id": "H", "lat": 1, "lon": 1}]}})
+    expect(page.get_by_text("The map leaves out 1 site")).to_be_visible()
+    page.locator(".route summary").click()
+    expect(page.locator("#map .flag")).to_have_text(["Start", "End"])
+
+    show({"problem": line_problem(retailers=[])})
+    expect(page.get_by_text("No truck goes out")).to_be_visible()

@@ -1,0 +1,53 @@
+"""A real Chromium that has no internet. Set SCREENSHOTS to a folder to keep a picture of each step."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.tools import missing
+
+PHONE = {"width": 375, "height": 740}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not path:
+        missing("Chromium")
+    expect.set_options(timeout=60_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])
+
+
+@pytest.fixture
+def page(browser):
+    """Fails its test on a script error, a breach of the content security policy or a request for a missing file."""
+    page = browser.new_page(viewport={"width": 1440, "height": 900})
+    errors = []
+
+    def note(message):
+        # Tiles cannot load, and a refused form answers 422.
+        if message.type == "error" and not any(cause in message.text for cause in ("DISCONNECTED", "status of 422")):
+            errors.append(message.text)
+
+    page.route(lambda url: not url.startswith("http://127.0.0.1:"), lambda route: route.abort("internetdisconnected"))
+    page.on("console", note)
+    page.on("pageerror", lambda error: errors.append(str(error)))
+    yield page
+    page.close()
+    assert errors == []
+
+
+def check_layout(page, name):
+    """The page must fit a desktop and a phone without scrolling sideways."""
+    desktop = page.viewport_size
+    for size in (desktop, PHONE):
+        page.set_viewport_size(size)
+        if folder := os.environ.get("SCREENSHOTS"):
+            page.wait_for_timeout(400)
+            page.screenshot(path=Path(folder) / f"{name}-{size['width']}.png", full_page=True)
+        assert page.evaluate("document.documentElement.scrollWidth") <= size["width"]
+    page.set_viewport_size(desktop)

@@ -1,0 +1,37 @@
+import re
+import sys
+import tomllib
+import zipfile
+
+from hatchling.builders.wheel import WheelBuilder
+from packaging.requirements import Requirement
+
+from tests.support.databases import sqlite_only
+from tests.support.servers import client_for
+from tests.support.tools import ROOT
+
+
+@sqlite_only
+def test_the_wheel_serves_pages_away_from_the_checkout(tmp_path, start_server):
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    site = tmp_path / "site"
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(site)
+    script = "from app import cli, resources; print(resources.MIGRATIONS); cli.main()"
+    server = start_server([sys.executable, "-c", script, "serve"], PYTHONPATH=site)
+    with client_for(server.address) as pages:
+        assert str(site / "app" / "migrations") in server.output
+        assert "Coming days" in pages.post("/sample/load", follow_redirects=True).text
+        for path in ("/static/map/outlines.json", "/static/js/map/route-map.js", "/vendor/leaflet/leaflet.js"):
+            assert pages.get(path).status_code == 200
+
+
+def test_every_dependency_is_pinned_within_its_range_and_without_an_address():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    text = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "requirements").glob("*.txt"))
+    assert "://" not in text
+    pins = re.findall(r"^([\w.-]+)==(\S+)", text, re.MULTILINE)
+    groups = [project["project"]["dependencies"], *project["dependency-groups"].values()]
+    for wanted in (Requirement(line) for group in groups for line in group):
+        pinned = [pin for name, pin in pins if name == wanted.name]
+        assert pinned and all(pin in wanted.specifier for pin in pinned), f"run scripts/pin.sh for {wanted}"
