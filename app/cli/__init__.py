@@ -5,6 +5,7 @@ import typer
 from app.cli.keys import keys
 from app.cli.serve import serve
 from app.cli.solve import solve
+from app.cli.study import study
 from solvers import InputError
 
 cli = typer.Typer(
@@ -16,6 +17,7 @@ cli = typer.Typer(
 cli.command()(solve)
 cli.command()(serve)
 cli.add_typer(keys, name="keys")
+cli.command()(study)
 
 
 def main() -> None:

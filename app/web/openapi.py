@@ -56,3 +56,13 @@ def _complete(document: dict[str, Any]) -> None:
         for content in operation.get("requestBody", {}).get("content", {}).values():
             for name, schema in content["schema"].pop("$defs", {}).items():
                 schemas.setdefault(name, schema)
+    _spell_time_spans_as_lists(document)
+
+
+def _spell_time_spans_as_lists(node: Any) -> None:
+    """Many OpenAPI tools cannot read `prefixItems`, which is how Pydantic describes a pair."""
+    if isinstance(node, dict) and node.get("prefixItems") == [{"type": "string"}] * 2:
+        del node["prefixItems"]
+        node |= {"items": {"type": "string"}, "examples": [["08:00", "12:00"]]}
+    for child in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
+        _spell_time_spans_as_lists(child)

@@ -4,7 +4,7 @@ import { annotate } from "./annotations.js";
 import { createBaseMap } from "./base-map.js";
 import { element, pin } from "./pins.js";
 
-const CROWDED_RETAILERS = 200;
+const CROWDED_RETAILERS = 100;
 const MOST_UNSERVED_PINS = 300;
 
 export class RouteMap {
