@@ -62,7 +62,7 @@ def test_a_truck_is_added_with_the_users_own_rate_then_edited_and_deleted(page, 
 def test_a_day_without_a_forecast_is_refused_beside_its_field(page, address, pages):
     pages.post("/sample/load")
     page.goto(address)
-    page.get_by_label("Day").fill("2001-01-01")
+    page.get_by_label("Day", exact=True).fill("2001-01-01")
     page.get_by_role("button", name="Plan", exact=True).click()
     expect(page.locator(".fault")).to_contain_text("2001-01-01 has no forecast")
 
