@@ -34,7 +34,7 @@ DRAWS_PER_VISIT = 30
 
 def run_baseline(instance: Instance, model: Model, options: Options, start: Solution | None, clock: Clock) -> Solution:
     scales = measure_scales(instance, model)
-    chain = Chain(instance, model, scales, np.random.SeedSequence(options.seed))
+    chain = Chain(instance, model, scales, np.random.SeedSequence(options.seed), clock)
     chain.load(start.tours if start else [])
     chain.control["unserved_weight"] = 1e4 * scales.route_cost / scales.load
     clock.standing.stage = "searching"
@@ -51,7 +51,7 @@ def run_baseline(instance: Instance, model: Model, options: Options, start: Solu
     for count, progress in paced(moves, clock):
         temperature = scales.leg_cost * (1 - progress) if options.method == "sa-paper" else 0.0
         _improve(model, chain.state, count, swap_chance, temperature)
-        chain.report(clock)
+        chain.report()
     return instance.solution(chain.best_tours())
 
 

@@ -39,18 +39,15 @@ def run_method(instance: Instance, model: Model, options: Options, start: Soluti
     size = f"{instance.visit_count:,} stop{'s' * (instance.visit_count != 1)}"
     if options.method == "mip":
         if approach is None:
-            verdict = _anneal(
-                search,
-                clock,
-                f"With {size}, the day is too large for the exact method that was asked for, so simulated annealing planned it.",
-            )
+            why = f"With {size}, the day is too large for the exact method (MIP), so simulated annealing planned it."
+            verdict = _anneal(search, clock, why)
             return replace(verdict, proof=prove(instance, model, None, verdict.proof.solution, clock))
         proof = _prove(search, approach, clock, 1.0)
         return Verdict("mip", f"The exact method (MIP) was asked for. {_how_the_proof_ended(proof, clock)}", proof)
     is_small = instance.visit_count <= MOST_VISITS_TO_PROVE[approach]
     if approach is None or not is_small or (approach == "legs" and clock.seconds_left < SECONDS_FOR_LEGS):
-        why = f"With {size}, a proof of the best plan is unlikely within {options.time_limit:g} s, so simulated annealing planned the day."
-        return _anneal(search, clock, why)
+        why = f"With {size}, a proof of the best plan is unlikely within {options.time_limit:g} s"
+        return _anneal(search, clock, f"{why}, so simulated annealing planned the day.")
     return _prove_or_anneal(
         search, approach, clock, f"With {size}, the day is small enough for the exact method (MIP)."
     )
@@ -62,7 +59,7 @@ def _anneal(search: Search, clock: Clock, why: str) -> Verdict:
 
 
 def _prove(search: Search, approach: Approach, clock: Clock, share: float) -> Proof:
-    search.begin(clock.share(FIRST_SEARCH_SHARE))
+    search.begin(clock, FIRST_SEARCH_SHARE)
     clock.standing.stage = "proving"
     proof = prove(search.instance, search.model, approach, search.best, clock.share(share))
     search.offer(proof.solution)

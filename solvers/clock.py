@@ -51,7 +51,10 @@ class Clock:
 
     def share(self, fraction: float) -> Clock:
         """A clock that ends after a fraction of the time that is left."""
-        return replace(self, deadline=time.monotonic() + fraction * self.seconds_left)
+        return self.within(fraction * self.seconds_left)
+
+    def within(self, seconds: float) -> Clock:
+        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
 
 
 def supervise(

@@ -58,7 +58,7 @@ def quoted(value: object) -> str:
 
 def unknown_field(name: str, known: Collection[str]) -> InputError:
     """The error for a field that no record of its kind has, with the likely spelling."""
-    similar = difflib.get_close_matches(name.strip().lower()[:80], known, n=1)
+    similar = difflib.get_close_matches(name.strip().lower()[:80], known, n=1, cutoff=0.7)
     hint = f"; did you mean {similar[0]!r}?" if similar else f" (known: {', '.join(known)})"
     return InputError(f"is not a known field{hint}", field=name if name.isidentifier() else quoted(name))
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.instance import Instance, Tour
 from solvers.distances import Indices
+from solvers.instance import Instance, Tour
 from solvers.model import Records, record_type
 
 LISTED_ROUTE = record_type("cost delivery", "truck start_hub end_hub offset size")

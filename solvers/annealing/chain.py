@@ -1,114 +1,150 @@
-"""One annealing chain, seen from Python: load a solution, cool it, read the best one back."""
+"""One annealing chain, seen from Python: load routes, cool them, read the best ones back."""
 
 from __future__ import annotations
 
-import math, os
+import math
+import time
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from solvers.annealing.pace import Allowance, paced
 from solvers.annealing.pool import new_pool
 from solvers.annealing.recreate import FORBIDDEN
 from solvers.annealing.scales import Scales
 from solvers.annealing.state import ABSENT, UNSERVED, new_state
 from solvers.annealing.steps import insert_visits, load_routes, take_steps
 from solvers.clock import Clock
-from solvers.distances import Indices
+from solvers.distances import Floats, Indices
 from solvers.instance import Instance, Tour
-from solvers.model import NONE, Model
+from solvers.model import NEVER, NONE, SLACK, Model, Records
 from solvers.route_list import list_tours
 
-PARAMS = dict(
-    P0=10,
-    P1=10,
-    P2=0.5,
-    P3=0.1,
-    P4=25,
-    P5=0.03,
-    P6=0.05,
-    P7=0.05,
-    P8=0.03,
-    P9=1.02,
-    P10=0.5,
-    P11=0.1,
-    P12=0.3,
-    P13=1,
-    P14=0.1,
-    P15=0.02,
-    P16=1,
-    P17=0.9,
-    P19=0,
-    hot=3,
-    cold=0.03,
-    window=100,
-)
+POOLING_FROM = 0.4
+WEIGHTS = ["load_weight", "time_weight", "stock_weight"]
+
+
+class Share(NamedTuple):
+    """The part of a problem that one chain plans."""
+
+    visits: Indices
+    stock: Floats
+    trucks: Indices
+
+
+class Cooling(NamedTuple):
+    """A stretch of the schedule, which runs from 0 at `hot` to 1 at `cold`, in costs of a leg to a near neighbour."""
+
+    start: float = 0.0
+    end: float = 1.0
+    hot: float = 2.5
+    cold: float = 0.06
 
 
 class Chain:
-    def __init__(self, instance: Instance, model: Model, scales: Scales, seed: np.random.SeedSequence) -> None:
-        self.instance, self.model, self.scales = instance, model, scales
-        self.state = new_state(instance, seed)
-        self.pool = new_pool(2**17, 2**21)
-        self.random = np.random.default_rng(seed)
-        self.control = self.state.control[0]
-        self.control["typical_delivery"] = scales.delivery
-        self.state.hubs["price"] = scales.stock_prices
-        for key, value in PARAMS.items():
-            if key[0] == "P":
-                self.control[key] = value
+    """After `load` a chain is strict: it keeps every rule, and leaves out visits that fit nowhere."""
 
-    def load(self, tours: Sequence[Tour], members: Indices | None = None) -> None:
-        """Start from `tours`, strictly. `members` are the visits to plan; by default, all."""
+    def __init__(
+        self, instance: Instance, model: Model, scales: Scales, seed: np.random.SeedSequence, clock: Clock
+    ) -> None:
+        self.instance, self.model, self.scales, self.clock = instance, model, scales, clock
+        self.state, self.pool = new_state(instance, seed), new_pool()
+        self.random = np.random.default_rng(seed)
+        self.everything = self.share = Share(instance.visit_nodes, instance.stock, instance.truck_count)
+        self.steps_taken, self.overtime = 0, 0.0
+        self.control = self.state.control[0]
+        for scale in ("leg_cost", "leg_minutes", "load"):
+            self.control[f"typical_{scale}"] = getattr(scales, scale)
+        self.forget_prices()
+
+    def forget_prices(self) -> None:
+        self.state.hubs["price"] = self.scales.stock_prices
+        self.weights = (0.0, 0.0, 0.0)
+
+    def load(self, tours: Sequence[Tour], share: Share | None = None) -> None:
         state, control = self.state, self.control
-        members = self.instance.visit_nodes if members is None else members
+        visits, stock, trucks = self.share = share or self.everything
         for array in (state.routes, state.best_routes, state.totals):
             array.fill(0)
         state.links["next"], state.links["route"] = NONE, ABSENT
-        state.links["route"][members] = UNSERVED
-        state.members[: len(members)], control["member_count"] = members, len(members)
-        state.free_trucks[:] = self.instance.truck_count
+        state.links["route"][visits] = UNSERVED
+        state.members[: len(visits)], control["member_count"] = visits, len(visits)
+        state.hubs["stock"], state.free_trucks[:] = np.minimum(stock, NEVER), trucks
         control["best_cost"] = control["best_unserved"] = math.inf
-        control["changed_count"] = 0
-        control["is_strict"] = True
-        control["load_weight"] = control["time_weight"] = control["stock_weight"] = FORBIDDEN
+        control["changed_count"], control["is_strict"] = 0, True
+        for weight in WEIGHTS:
+            control[weight] = FORBIDDEN
         load_routes(self.model, state, list_tours(self.instance, tours))
 
-    def relax(self) -> None:
-        """Let the chain break rules at a price. Visits that are unserved now are no longer tried."""
-        control, scales = self.control, self.scales
-        control["is_strict"] = False
-        control["progress"] = 0
-        control["load_weight"] = control["stock_weight"] = 3 * scales.leg_cost / scales.load
-        control["time_weight"] = 3 * scales.leg_cost / scales.leg_minutes
-        weights = (control["load_weight"], control["time_weight"])
-        control["weight_floor"], control["weight_ceiling"] = min(weights) / 100, max(weights) * 1e6
-        insert_visits(self.model, self.state, np.zeros(0, np.int64))
+    def relax(self, inserts_unserved: bool) -> None:
+        """Let the chain break rules at a price. Visits that stay unserved now are no longer tried."""
+        self.control["is_strict"], self.control["progress"] = False, 0
+        for name, weight in zip(WEIGHTS, self.weights, strict=True):
+            self.control[name] = weight
+        self._insert(self._unserved() if inserts_unserved else np.zeros(0, np.int64))
 
     def insert_unserved(self) -> None:
-        nodes = np.flatnonzero(self.state.links["route"] == UNSERVED)
-        insert_visits(self.model, self.state, self.random.permutation(nodes).astype(np.int64))
+        self._insert(self._unserved())
 
-    def advance(self, steps: int, progress: float, collects: bool) -> None:
+    def _unserved(self) -> Indices:
+        """In random order; but where something is short, those first that serve the most for it."""
+        nodes = self.random.permutation(np.flatnonzero(self.state.links["route"] == UNSERVED))
+        return nodes[np.argsort(self.scales.scarce_share[nodes], kind="stable")]
+
+    def _insert(self, nodes: Indices) -> None:
+        """A plan for everyone is worth a second past the time limit, but not the many that huge routes would take."""
+        for some in np.array_split(nodes, 1 + len(nodes) // 250):
+            started = time.monotonic()
+            insert_visits(self.model, self.state, some if self.overtime < 1 else some[:0])
+            self.overtime += (time.monotonic() - started) * self.clock.is_over
+
+    def cool(self, allowance: Allowance, clock: Clock, cooling: Cooling) -> None:
         control, scales = self.control, self.scales
-        control["progress"] = progress
-        control["temperature"] = scales.leg_cost * PARAMS["hot"] * (PARAMS["cold"] / PARAMS["hot"]) ** progress
-        control["unserved_weight"] = 3 * scales.route_cost / scales.load * 1000**progress
-        window = max(int(PARAMS["window"]), int(control["member_count"]) // 10)
-        take_steps(self.model, self.state, self.pool, steps, window, collects)
+        for steps, done in paced(allowance, clock):
+            control["progress"] = progress = cooling.start + done * (cooling.end - cooling.start)
+            control["temperature"] = scales.leg_cost * cooling.hot * (cooling.cold / cooling.hot) ** progress
+            control["unserved_weight"] = 3 * scales.route_cost / scales.load * 1000**progress
+            take_steps(self.model, self.state, self.pool, steps, progress >= POOLING_FROM)
+            self.steps_taken += steps
+            if self.share is self.everything:
+                self.report()
+        if not control["is_strict"]:
+            self.weights = control[WEIGHTS].item()
 
-    def report(self, clock: Clock) -> None:
-        clock.standing.offer(
-            float(self.control["best_unserved"]), float(self.control["best_cost"]) + self.instance.idle_cost
-        )
+    def report(self) -> None:
+        unserved, cost = self.control[["best_unserved", "best_cost"]].item()
+        self.clock.standing.offer(unserved, cost + self.instance.idle_cost)
 
     def best_tours(self) -> list[Tour]:
-        routes, following = self.state.best_routes, self.state.best_next.tolist()
+        """The best routes since `load` that keep every rule."""
+        return self._tours(self.state.best_routes, self.state.best_next)
+
+    def current_tours(self) -> list[Tour]:
+        return self._tours(self.state.routes, self.state.links["next"])
+
+    def harvest(self) -> list[Tour]:
+        """The better of `best_tours` and the current routes, mended. A chain that was cut short has only those."""
+        best, routes = self.best_tours(), self.state.routes
+        is_sound = (routes["overload"] + routes["lateness"] == 0)[routes["size"] > 0]
+        stock, kept = self.share.stock.copy(), []
+        for tour, sound in zip(self.current_tours(), is_sound, strict=True):
+            if sound and (shipped := self.instance.shipped(tour)) <= stock[tour.start_hub] + SLACK / 2:
+                stock[tour.start_hub] -= shipped
+                kept.append(tour)
+        self.load(kept, self.share)
+        self.insert_unserved()
+        mended = self.best_tours()
+        return mended if self.instance.solution(mended).beats(self.instance.solution(best)) else best
+
+    def _tours(self, routes: Records, next_links: Indices) -> list[Tour]:
+        following, slots = next_links.tolist(), np.flatnonzero(routes["size"])
         tours = []
-        for slot in np.flatnonzero(routes["size"]).tolist():
+        headers = routes[["truck", "start_hub", "end_hub", "cost"]][slots].tolist()
+        for slot, (truck, start_hub, end_hub, cost) in zip(slots.tolist(), headers, strict=True):
             nodes, node = [], following[self.instance.node_count + slot]
             while node != NONE:
                 nodes.append(node)
                 node = following[node]
-            truck, start_hub, end_hub, cost = routes[["truck", "start_hub", "end_hub", "cost"]][slot].item()
             tours.append(Tour(truck, start_hub, end_hub, tuple(nodes), cost))
         return tours

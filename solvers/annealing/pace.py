@@ -19,6 +19,10 @@ class Allowance(NamedTuple):
     steps: float
     seconds: float = math.inf
 
+    @property
+    def is_timed(self) -> bool:
+        return self.seconds < math.inf
+
     def part(self, share: float) -> Allowance:
         return Allowance(self.steps * share, self.seconds * share)
 

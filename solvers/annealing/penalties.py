@@ -1,67 +1,86 @@
 """The prices of broken rules and of each hub's stock, steered while a chain cools.
 
 Good plans fill trucks and empty dear hubs to the brim, and the way from one to the next leads through plans that go
-slightly over. So a chain may break rules at a price, which rises until none is broken by the end.
+slightly over. So a chain may break rules at a price, which rises until hardly any is broken by the end.
 """
 
 from __future__ import annotations
 
-from solvers.annealing.recreate import FORBIDDEN
 from solvers.annealing.routes import book, book_unserved
 from solvers.annealing.state import UNSERVED, State
 from solvers.jit import inlined, kernel
-from solvers.model import Model
+from solvers.model import NEVER, Model
+
+STEERING_FACTOR = 1.05
+LEAST_LOAD_WEIGHT, LEAST_TIME_WEIGHT, LEAST_STOCK_WEIGHT = 4.0, 2.0, 4.0
+"""In legs per typical load, or per leg's minutes. Below these a chain settles on plans that cannot be mended."""
+WEIGHT_RANGE = 1e6
+BROKEN_ROUTES_AT_FIRST, BROKEN_HUBS_AT_FIRST = 0.1, 0.2
+"""The shares that may break their rule when a chain is hot."""
+BROKEN_AT_LAST = 0.3
+"""The mean number of routes or hubs that may break a rule from `STRICT_FROM` on."""
+STRICT_FROM = 0.9
+PRICE_RATE = 0.02
+FIRST_SLACK_CHARGE = 0.02
+"""The share of its true cost that unshipped scarce stock is charged at first. All of it would freeze the chain."""
 
 
 @inlined
-def _steered(state: State, weight: float, broken: float, allowed: float) -> float:
+def _steered(state: State, weight: float, times_broken: int, size_of_excess: float, allowed_at_first: float) -> float:
     control = state.control[0]
-    factor = control.P9 if broken > allowed else 1 / control.P9
-    if control.progress > 0.9 and broken > 0.9:
-        factor *= factor
-    return float(min(control.weight_ceiling, max(control.weight_floor, weight * factor)))
-
-
-@inlined
-def _allowed(state: State, count: int, share: float) -> float:
-    """How many of `count` routes or hubs may break their rule on average."""
-    control = state.control[0]
-    early = max(control.P10, share * count)
-    return float(early * (control.P10 / early) ** min(1.0, control.progress / 0.9) ** control.P13)
+    first = max(BROKEN_AT_LAST, allowed_at_first)
+    allowed = first * (BROKEN_AT_LAST / first) ** min(1.0, control.progress / STRICT_FROM)
+    # One large excess is harder to mend than several small ones, so it counts as several.
+    broken = times_broken / control.steps_in_window + 3 * size_of_excess
+    if broken <= allowed:
+        return weight / STEERING_FACTOR
+    return weight * STEERING_FACTOR ** (3 if control.progress > STRICT_FROM and broken > 0.9 else 1)
 
 
 @kernel
 def steer_penalties(state: State) -> None:
     """Adjust the weights by what was seen since the last call. `recount` must follow."""
-    control, routes = state.control[0], state.totals[0].routes_used
-    steps = control.steps_in_window
-    allowed = _allowed(state, routes, control.P11)
-    control.load_weight = _steered(state, control.load_weight, control.overloaded_seen / steps, allowed)
-    control.time_weight = _steered(state, control.time_weight, control.late_seen / steps, allowed)
-    allowed = _allowed(state, state.hubs.shape[0], control.P12)
-    control.stock_weight = _steered(state, control.stock_weight, control.overdrawn_seen / steps, allowed)
+    control, totals = state.control[0], state.totals[0]
+    overdraft = 0.0
     for index in range(state.hubs.shape[0]):
         hub = state.hubs[index]
-        surplus = max(-1.0, min(1.0, (hub.shipped - hub.stock) / control.typical_delivery))
-        hub.price = max(
-            -hub.holding_cost, hub.price + control.P14 * surplus * control.temperature / control.typical_delivery
-        )
+        surplus = (hub.shipped - hub.stock) / control.typical_load
+        overdraft += max(0.0, surplus)
+        change = PRICE_RATE * max(-1.0, min(1.0, surplus)) * control.temperature / control.typical_load
+        hub.price = max(-hub.holding_cost, hub.price + change)
+    routes, hubs = BROKEN_ROUTES_AT_FIRST * totals.routes_used, BROKEN_HUBS_AT_FIRST * state.hubs.shape[0]
+    overload, lateness = totals.overload / control.typical_load, totals.lateness / control.typical_leg_minutes
+    control.load_weight = _steered(state, control.load_weight, control.overloaded_seen, overload, routes)
+    control.time_weight = _steered(state, control.time_weight, control.late_seen, lateness, routes)
+    control.stock_weight = _steered(state, control.stock_weight, control.overdrawn_seen, overdraft, hubs)
+
+
+@inlined
+def _within_range(weight: float, least: float) -> float:
+    return min(max(weight, least), least * WEIGHT_RANGE)
+
+
+@inlined
+def _bound_weights(state: State) -> None:
+    control = state.control[0]
+    leg_cost = control.typical_leg_cost * 2**control.progress
+    control.load_weight = _within_range(control.load_weight, LEAST_LOAD_WEIGHT * leg_cost / control.typical_load)
+    control.time_weight = _within_range(control.time_weight, LEAST_TIME_WEIGHT * leg_cost / control.typical_leg_minutes)
+    control.stock_weight = _within_range(control.stock_weight, LEAST_STOCK_WEIGHT * leg_cost / control.typical_load)
 
 
 @inlined
 def _set_stock_prices(state: State) -> None:
     control = state.control[0]
-    control.lowest_price = FORBIDDEN
+    control.lowest_price, control.highest_discount = NEVER, 0.0
+    slack_charge = FIRST_SLACK_CHARGE ** max(0.0, 1 - control.progress / STRICT_FROM)
     for index in range(state.hubs.shape[0]):
         hub = state.hubs[index]
         scarcity = hub.price + hub.holding_cost
-        discount = max(
-            control.stock_weight * control.P16, scarcity * control.P15 ** max(0.0, 1 - control.progress / control.P17)
-        )
-        hub.price_within = hub.price - min(scarcity, discount)
-        hub.price_beyond = hub.price + control.stock_weight
+        discount = min(scarcity, max(control.stock_weight, scarcity * slack_charge))
+        hub.price_within, hub.price_beyond = hub.price - discount, hub.price + control.stock_weight
         control.lowest_price = min(control.lowest_price, hub.price_within)
-        hub.shipped = 0.0
+        control.highest_discount = max(control.highest_discount, discount)
 
 
 @kernel
@@ -69,12 +88,14 @@ def recount(model: Model, state: State) -> None:
     """Sum the totals anew at the current prices, which also clears the rounding errors of many small updates."""
     control, totals = state.control[0], state.totals[0]
     control.steps_in_window = control.overloaded_seen = control.late_seen = control.overdrawn_seen = 0
+    if not control.is_strict:
+        _bound_weights(state)
     _set_stock_prices(state)
+    for index in range(state.hubs.shape[0]):
+        state.hubs[index].shipped = 0.0
     totals.route_cost = totals.holding_saved = totals.stock_charge = totals.overload = totals.lateness = 0.0
     totals.overloaded_routes = totals.late_routes = totals.overdrawn_hubs = totals.routes_used = 0
-    control.scan = 0
     for slot in range(state.routes.shape[0]):
-        state.scanned_at[slot] = 0
         if state.routes[slot].size > 0:
             state.free_trucks[state.routes[slot].truck] += 1
             book(state, slot, 1)

@@ -9,10 +9,12 @@ import numpy as np
 from solvers.annealing.routes import best_ending, lateness
 from solvers.annealing.state import State, head_of, uniform
 from solvers.jit import inlined
-from solvers.model import NONE, Model, excess, km_from, km_to, leg_minutes
+from solvers.model import NONE, UNDRIVABLE, Model, excess, km_from, km_to, leg_minutes
 
 BLINK_RATE = 0.01
 """The share of places that are passed over at random, so that greedy insertion does not repeat itself."""
+NEIGHBOURS_TRIED = 16
+FEW_NODES = 30
 
 
 class Place(NamedTuple):
@@ -69,9 +71,8 @@ def scan_route(model: Model, state: State, node: int, slot: int, best: Place) ->
     floor = _stock_price(state.hubs[route.start_hub], visit.delivery)
     floor += control.load_weight * (sure_overload - route.overload)
     may_mend = 0.0 if model.direct_is_best else control.time_weight * route.lateness
-    if floor - may_mend >= best.cost and (
-        model.direct_is_best or floor > control.weight_ceiling or model.nodes.shape[0] > 30
-    ):
+    # In a given matrix a detour can be a short cut, which matters where there are few other ways.
+    if floor - may_mend >= best.cost and (model.direct_is_best or model.nodes.shape[0] > FEW_NODES):
         return best
     cost_per_km, lowest, chosen = truck.cost_per_km, best.cost, NONE
     last_leg_km = km_from(model, node, route.end_hub) if model.closed else visit.nearest_end_km
@@ -124,12 +125,13 @@ def _scan_new_routes(model: Model, state: State, node: int, best: Place) -> Plac
 def cheapest_place(model: Model, state: State, node: int, dearest: float) -> Place:
     """Look in the routes of this step and of the visit's neighbours, then at new routes, and only then everywhere.
 
-    The result has neither slot nor truck if no place costs less than `dearest`.
+    The result has neither slot nor truck if no place costs less than `dearest`. Where that is a real cost,
+    the step is about to fail anyway, and distant routes are not tried.
     """
     control = state.control[0]
     control.scan += 1
     best = Place(dearest, NONE, NONE, NONE, NONE)
-    near = min(int(control.P4), model.neighbours.shape[1])
+    near = min(NEIGHBOURS_TRIED, model.neighbours.shape[1])
     candidates = 0
     for index in range(near + control.touched_count):
         slot = state.links[model.neighbours[node, index]].route if index < near else state.touched[index - near]
@@ -145,6 +147,6 @@ def cheapest_place(model: Model, state: State, node: int, dearest: float) -> Pla
                 best = scan_route(model, state, node, slot, best)
         if not everywhere:
             best = _scan_new_routes(model, state, node, best)
-        if best.cost < dearest:
+        if best.cost < dearest or dearest < UNDRIVABLE:
             break
     return best

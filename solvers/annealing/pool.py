@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.annealing.state import State, head_of
-from solvers.jit import inlined, kernel
 from solvers.distances import Indices
+from solvers.jit import inlined, kernel
 from solvers.model import NONE, Model, Records
-from solvers.route_list import LISTED_ROUTE, RouteList
+from solvers.route_list import LISTED_ROUTE, RouteList, join_lists, select_routes
+
+MOST_ROUTES = 2**16
 
 
 class Pool(NamedTuple):
@@ -24,15 +27,19 @@ class Pool(NamedTuple):
     """How many routes and how many stops are stored."""
 
 
-def new_pool(routes: int, stops: int) -> Pool:
-    """`routes` must be a power of two."""
-    table = np.full(2 * routes, NONE, np.int64)
-    keys = np.zeros(routes, np.uint64)
-    return Pool(np.zeros(routes, LISTED_ROUTE), np.zeros(stops, np.int64), keys, table, np.zeros(2, np.int64))
+def new_pool() -> Pool:
+    table, keys = np.full(2 * MOST_ROUTES, NONE), np.zeros(MOST_ROUTES, np.uint64)
+    stops = np.zeros(16 * MOST_ROUTES, np.int64)
+    return Pool(np.zeros(MOST_ROUTES, LISTED_ROUTE), stops, keys, table, np.zeros(2, np.int64))
 
 
-def pooled_routes(pool: Pool) -> RouteList:
-    return RouteList(pool.routes[: pool.sizes[0]].copy(), pool.stops[: pool.sizes[1]].copy())
+def pooled_routes(pools: Sequence[Pool]) -> RouteList:
+    """The routes of all `pools`, each in its cheapest order."""
+    joined = join_lists([RouteList(pool.routes[: pool.sizes[0]], pool.stops[: pool.sizes[1]]) for pool in pools])
+    keys = np.concatenate([pool.keys[: pool.sizes[0]] for pool in pools])
+    cheapest_first, keep = np.argsort(joined.routes["cost"], kind="stable"), np.zeros(len(keys), dtype=bool)
+    keep[cheapest_first[np.unique(keys[cheapest_first], return_index=True)[1]]] = True
+    return select_routes(joined, keep)
 
 
 @inlined

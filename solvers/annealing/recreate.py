@@ -66,9 +66,11 @@ def place_pending(model: Model, state: State, give_up_above: float) -> bool:
         node = state.pending[index]
         if state.links[node].route != UNSERVED:
             continue
-        if objective(state) > give_up_above:
+        leeway = give_up_above - objective(state)
+        if leeway < 0:
             return False
-        place = cheapest_place(model, state, node, DEAREST_ALLOWED if control.is_strict else np.inf)
+        leeway += (control.lowest_price + control.highest_discount) * model.nodes[node].delivery
+        place = cheapest_place(model, state, node, DEAREST_ALLOWED if control.is_strict else leeway)
         slot, link = place.slot, place.link
         if place.truck != NONE:
             slot = open_route(model, state, place.truck, place.hub)

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
+from solvers.annealing.cuts import cross_routes, reverse_stretch
 from solvers.annealing.journal import touch
 from solvers.annealing.recreate import open_route
-from solvers.annealing.routes import backwards, book, forwards, book_unserved, read_stops, rewrite
+from solvers.annealing.routes import backwards, book, book_unserved, forwards, read_stops, rewrite
 from solvers.annealing.state import State, below, uniform
 from solvers.instance import ANY_HUB
 from solvers.jit import inlined, kernel
 from solvers.model import NONE, Model, km_from
+
+NEW_ROUTE_BELOW, CHANGE_BELOW, REVERSE_BELOW, CROSS_BELOW, TRADE_BELOW = 0.08, 0.18, 0.26, 0.7, 0.76
+"""A random number from 0 to 1 picks the first move whose limit it is below."""
 
 
 @inlined
@@ -42,14 +46,6 @@ def free_truck_at(model: Model, state: State, hub: int) -> int:
     return chosen
 
 
-@inlined
-def _index_after_gap(state: State, slot: int, start: int, end: int) -> int:
-    for index in range(start, end):
-        if state.scratch[index] == state.routes[slot].gap:
-            return index + 1
-    return start
-
-
 @kernel
 def _start_new_route(model: Model, state: State) -> None:
     """Greedy insertion never pays for a new truck that only the next few visits would make worthwhile."""
@@ -60,22 +56,6 @@ def _start_new_route(model: Model, state: State) -> None:
         state.scratch[0] = node
         book_unserved(model, state, node, -1)
         rewrite(model, state, open_route(model, state, truck, hub), forwards(0, 1), forwards(0, 0))
-
-
-@kernel
-def _cross_tails(model: Model, state: State, slot: int, other: int) -> None:
-    """Cut two routes at their gaps and join the four parts the other way."""
-    middle = read_stops(model, state, slot, 0)
-    end = read_stops(model, state, other, middle)
-    cut, other_cut = _index_after_gap(state, slot, 0, middle), _index_after_gap(state, other, middle, end)
-    book(state, slot, -1)
-    book(state, other, -1)
-    if uniform(state) < 0.5:
-        rewrite(model, state, slot, forwards(0, cut), forwards(other_cut, end))
-        rewrite(model, state, other, forwards(middle, other_cut), forwards(cut, middle))
-    else:
-        rewrite(model, state, slot, forwards(0, cut), backwards(middle, other_cut))
-        rewrite(model, state, other, backwards(cut, middle), forwards(other_cut, end))
 
 
 @kernel
@@ -136,28 +116,31 @@ def _trade_hubs_or_trucks(model: Model, state: State, slot: int, other: int) -> 
     _drive_from(model, state, other, other_truck, other_hub, other_hub != partner.start_hub)
 
 
+@inlined
+def _partner_of(state: State, slot: int) -> int:
+    """Mostly another route of this step, else any; `NONE` if the draw falls on no other route."""
+    other = state.touched[below(state, state.control[0].touched_count)]
+    if other == slot:
+        other = below(state, state.routes.shape[0])
+    return int(other) if other != slot and state.routes[other].size > 0 else NONE
+
+
 @kernel
 def reshape(model: Model, state: State) -> None:
-    """Now and then, make one of this module's moves on the routes that were just ruined."""
-    control = state.control[0]
-    draw = uniform(state)
-    if draw < control.P5 and control.pending_count > 0:
+    """Make at most one larger move on the routes that were just ruined."""
+    control, draw = state.control[0], uniform(state)
+    slot = state.touched[0]
+    if draw < NEW_ROUTE_BELOW and control.pending_count > 0:
         _start_new_route(model, state)
+    elif control.touched_count == 0 or state.routes[slot].size == 0:
         return
-    if control.touched_count == 0:
-        return
-    slot, other = state.touched[0], state.touched[below(state, control.touched_count)]
-    if state.routes[slot].size == 0:
-        return
-    draw -= control.P5
-    if draw < control.P6:
+    elif draw < CHANGE_BELOW:
         _change_hub_or_truck(model, state, slot)
-    elif draw < control.P6 + control.P7:
-        other = state.touched[min(control.touched_count - 1, 1 + below(state, 2))]
-        if other != slot and state.routes[other].size > 0:
-            _cross_tails(model, state, slot, other)
-    elif draw < control.P6 + control.P7 + control.P8 and model.hub_count + model.trucks.shape[0] > 2:
-        if other == slot:
-            other = below(state, state.routes.shape[0])
-        if other != slot and state.routes[other].size > 0:
+    elif draw < REVERSE_BELOW:
+        reverse_stretch(model, state, slot)
+    elif draw < TRADE_BELOW:
+        other = _partner_of(state, slot)
+        if other != NONE and (draw < CROSS_BELOW or model.hub_count + model.trucks.shape[0] == 2):
+            cross_routes(model, state, slot, other)
+        elif other != NONE:
             _trade_hubs_or_trucks(model, state, slot, other)

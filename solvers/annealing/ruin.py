@@ -11,8 +11,11 @@ from solvers.annealing.state import UNSERVED, State, below, uniform
 from solvers.jit import inlined, kernel
 from solvers.model import NONE, Model
 
-FEWEST_STRINGS_AT_MOST = 3.0
-"""A step must be able to ruin three routes, or a full fleet could never trade visits."""
+MEAN_REMOVED = 8
+LONGEST_STRING = 10
+LARGE_STEP_RATE, LARGE_STEP_FACTOR = 0.05, 3
+SPARING_RATE = 0.5
+"""How often a stretch in the middle of a string stays. It is mostly the whole rest of the route."""
 UNSERVED_PER_STEP = 8
 
 
@@ -30,9 +33,9 @@ def _remove_string(model: Model, state: State, node: int, longest: float) -> Non
     route = state.routes[slot]
     length = min(route.size, int(1 + uniform(state) * min(route.size, longest)))
     spared = 0
-    if 1 < length < route.size and uniform(state) < state.control[0].P2:
+    if 1 < length < route.size and uniform(state) < SPARING_RATE:
         spared = 1
-        while length + spared < route.size and uniform(state) > state.control[0].P3:
+        while length + spared < route.size and uniform(state) > 0.02:
             spared += 1
     span = length + spared
     first, last = node, node
@@ -86,8 +89,10 @@ def ruin(model: Model, state: State) -> None:
         if uniform(state) < 0.3:
             seed = state.waiting[below(state, control.waiting_count)]
         _offer_unserved(model, state, seed)
-    longest = min(control.P1, (control.member_count - totals.unserved_visits) / max(1, totals.routes_used))
-    most_strings = max(FEWEST_STRINGS_AT_MOST, 4 * control.P0 / (1 + max(longest, control.P19)) - 1)
+    size = LARGE_STEP_FACTOR if uniform(state) < LARGE_STEP_RATE else 1
+    longest = min(LONGEST_STRING * size, (control.member_count - totals.unserved_visits) / max(1, totals.routes_used))
+    # A step must be able to ruin three routes, or a full fleet could never trade visits.
+    most_strings = max(3.0, 4 * size * MEAN_REMOVED / (1 + max(longest, 4.0)) - 1)
     strings = int(1 + uniform(state) * most_strings)
     for rank in range(-1, model.neighbours.shape[1]):
         node = seed if rank < 0 else model.neighbours[seed, rank]

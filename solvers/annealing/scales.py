@@ -8,7 +8,8 @@ import numpy as np
 
 from solvers.distances import Floats
 from solvers.instance import Instance
-from solvers.model import UNDRIVABLE, Model
+from solvers.model import SLACK, UNDRIVABLE, Model
+from solvers.shortages import fleet_shortage, stock_shortage
 
 SAMPLED_VISITS = 1_000
 
@@ -21,8 +22,9 @@ class Scales:
     route_cost: float
     """The cost of a truck for a single visit."""
     load: float
-    delivery: float
     stock_prices: Floats
+    scarce_share: Floats
+    """By node: how much of what the day is short of it takes, per unit served."""
 
 
 def measure_scales(instance: Instance, model: Model) -> Scales:
@@ -42,11 +44,19 @@ def measure_scales(instance: Instance, model: Model) -> Scales:
         leg_minutes=_mean_of_positive(near[1], leg_km * model.minutes_per_km),
         route_cost=max(leg_cost, 2 * hub_km * cost_per_km + other_costs),
         load=_mean_of_positive(np.maximum(instance.delivery, instance.pickup), 1.0),
-        delivery=delivery,
         stock_prices=_stock_prices(
             instance, np.minimum(from_hubs, UNDRIVABLE) * cost_per_km, instance.delivery[sample], leg_cost
         ),
+        scarce_share=_scarce_share(instance),
     )
+
+
+def _scarce_share(instance: Instance) -> Floats:
+    stock_short, fleet_short = stock_shortage(instance), fleet_shortage(instance)
+    if not stock_short and not fleet_short:
+        return np.zeros(instance.node_count)
+    taken = instance.delivery if stock_short > fleet_short else np.maximum(instance.delivery, instance.pickup)
+    return taken / np.maximum(instance.quantity, SLACK)
 
 
 def _mean_of_positive(values: Floats, otherwise: float) -> float:

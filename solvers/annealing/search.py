@@ -1,54 +1,142 @@
-"""The annealing method as a whole."""
+"""The annealing method as a whole: how time is spent on rounds, when it ends, and what is recombined."""
 
 from __future__ import annotations
 
 import math
+import os
 import time
+from functools import partial
 
 import numpy as np
 
-from solvers.annealing.chain import Chain
+from solvers.annealing.chain import Chain, Cooling
+from solvers.annealing.pace import Allowance
+from solvers.annealing.pool import pooled_routes
+from solvers.annealing.rounds import WARM, anneal, anneal_in_parts, in_parallel
 from solvers.annealing.scales import measure_scales
 from solvers.clock import Clock
-from solvers.instance import Instance, Solution
+from solvers.instance import Instance, Solution, Tour
+from solvers.mip.goal import Goal
+from solvers.mip.partition import Partition
 from solvers.model import Model
 from solvers.options import Options
-from solvers.shortages import fleet_shortage, stock_shortage
+
+MOST_DEFAULT_THREADS = 8
+QUICK_SHARE, QUICK_STEPS_PER_VISIT = 0.04, 1_000
+COOLINGS = (Cooling(), Cooling(hot=1.2, cold=0.1), Cooling(hot=6), Cooling(hot=1, cold=0.2))
+"""Rounds take these in turn: far-flung clusters need more heat, and short routes gain from lingering."""
+VISITS_TO_CUT = 700
+"""From here on, threads share one cooling instead of each running its own."""
+ROUNDS_THAT_AGREE, ROUNDS_IN_VAIN = 6, 40
+"""The search has settled when this many rounds have ended on the best cost, or have not improved it."""
+RECOMBINING_SHARE = 0.1
+RECOMBINED_VISITS = range(15, VISITS_TO_CUT)
+RECOMBINED_COLUMNS = 1_000
+RECOMBINING_NODES = 100
+
+
+def full_round_steps(visits: int) -> int:
+    """Past this length, two rounds find more than one that is twice as long."""
+    return 15 * visits**2 + 2_000 * visits + 10_000
 
 
 class Search:
+    """Makes a first plan at once. `begin` improves it briefly, and `finish` for as long as is allowed."""
+
     def __init__(
         self, instance: Instance, model: Model, options: Options, start: Solution | None, clock: Clock
     ) -> None:
         self.instance, self.model, self.standing = instance, model, clock.standing
-        self.chain = Chain(instance, model, measure_scales(instance, model), np.random.SeedSequence(options.seed))
-        self.chain.load(start.tours if start else [])
-        self.chain.insert_unserved()
-        self.best = instance.solution(self.chain.best_tours())
+        scales, seeds = measure_scales(instance, model), np.random.SeedSequence(options.seed)
+        self.chains = [Chain(instance, model, scales, seed, clock) for seed in seeds.spawn(options.threads or _cores())]
+        self.steps_left: float = options.iterations or math.inf
+        self.steps_per_second = 0.0
+        self.agreeing_rounds = self.vain_rounds = 0
+        self.chains[0].load(start.tours if start else [])
+        self.chains[0].insert_unserved()
+        self.best = instance.solution(self.chains[0].best_tours())
         self.offer(self.best)
-        self.has_settled = False
-        self.steps = options.iterations or 2000 * instance.visit_count
+
+    @property
+    def has_settled(self) -> bool:
+        return self.agreeing_rounds >= ROUNDS_THAT_AGREE or self.vain_rounds >= ROUNDS_IN_VAIN
 
     def offer(self, solution: Solution) -> None:
         if solution.beats(self.best):
-            self.best = solution
+            self.best, self.agreeing_rounds, self.vain_rounds = solution, 0, 0
         self.standing.offer(solution.unserved, solution.cost)
 
-    def begin(self, clock: Clock) -> None:
-        self.standing.stage = "searching"
-        for is_strict in (False, True):
-            if is_strict and not self.best.unserved:
-                break
-            chain, started, seconds, done = self.chain, time.monotonic(), clock.seconds_left / 2, 0
-            chain.load(self.best.tours)
-            if not is_strict:
-                chain.relax()
-                chain.insert_unserved()
-            while (
-                not clock.is_over and (progress := max(done / self.steps, (time.monotonic() - started) / seconds)) < 1
-            ):
-                chain.advance(200, progress, False)
-                done += 200
-            self.offer(self.instance.solution(chain.best_tours()))
+    def begin(self, clock: Clock, share: float = QUICK_SHARE) -> None:
+        """A quick round: it gives a good plan early, and measures the speed."""
+        self.standing.stage, started = "searching", time.monotonic()
+        allowance = self._all_left(clock).part(share)
+        allowance = allowance._replace(steps=min(allowance.steps, QUICK_STEPS_PER_VISIT * self.instance.visit_count))
+        self._round(self.best.tours, allowance, clock, [Cooling()] * len(self.chains))
+        self.steps_per_second = (1 + self.chains[0].steps_taken) / (time.monotonic() - started + 1e-6)
 
-    finish = begin
+    def finish(self, clock: Clock) -> None:
+        if not self.steps_per_second:
+            self.begin(clock)
+        self.standing.stage = "searching"
+        visits = self.instance.visit_count
+        recombines = visits in RECOMBINED_VISITS and self._steps_within(clock) > QUICK_STEPS_PER_VISIT * visits
+        self._search(clock.share(1 - RECOMBINING_SHARE) if recombines else clock)
+        if recombines and not clock.is_over:
+            self.recombine(clock)
+            if not self.has_settled and self.steps_left == math.inf:
+                self._round(self.best.tours, self._all_left(clock), clock, [WARM] * len(self.chains))
+
+    def _all_left(self, clock: Clock) -> Allowance:
+        """With an iteration limit, time must not shape the search, or it could not be repeated."""
+        return Allowance(self.steps_left, clock.seconds_left if self.steps_left == math.inf else math.inf)
+
+    def _steps_within(self, clock: Clock) -> float:
+        return self.steps_left if self.steps_left < math.inf else self.steps_per_second * clock.seconds_left
+
+    def _search(self, clock: Clock) -> None:
+        full_round, started = full_round_steps(self.instance.visit_count), 0
+        while not self.has_settled and not clock.is_over and self.steps_left > 0:
+            rounds = max(1, round(self._steps_within(clock) / full_round))
+            allowance = self._all_left(clock).part(1 / rounds) if rounds < 4 else Allowance(full_round)
+            coolings = [COOLINGS[(started + number) % len(COOLINGS)] for number in range(len(self.chains))]
+            for found in self._round(
+                self.best.tours if rounds == 1 and not started else (), allowance, clock, coolings
+            ):
+                self.vain_rounds += 1
+                self.agreeing_rounds += not self.best.beats(found)
+            started += len(self.chains)
+            if rounds == 1:
+                break
+
+    def _round(
+        self, start: tuple[Tour, ...], allowance: Allowance, clock: Clock, coolings: list[Cooling]
+    ) -> list[Solution]:
+        chains, best = self.chains, self.best
+        can_be_cut = len(best.tours) >= 4 * len(chains) > 4 and not best.unserved
+        if can_be_cut and self.instance.visit_count >= VISITS_TO_CUT:
+            results = [anneal_in_parts(chains, best, allowance, clock)]
+        else:
+            pairs = zip(chains, coolings, strict=True)
+            results = in_parallel(
+                [partial(anneal, chain, start, allowance, clock, cooling) for chain, cooling in pairs]
+            )
+        self.steps_left -= allowance.steps if self.steps_left < math.inf else 0
+        for found in results:
+            self.offer(found)
+        return results
+
+    def recombine(self, clock: Clock) -> None:
+        """Let the MIP make one plan of routes from many."""
+        routes = pooled_routes([chain.pool for chain in self.chains])
+        if routes.routes.size:
+            partition = Partition(
+                self.instance, routes, most_columns=RECOMBINED_COLUMNS, mip_max_nodes=RECOMBINING_NODES
+            )
+            if self.best.unserved:
+                self.offer(partition.solve(Goal.SERVE_MOST, self.best, clock.share(0.5)).solution)
+            self.offer(partition.solve(Goal.PAY_LEAST, self.best, clock).solution)
+
+
+def _cores() -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, MOST_DEFAULT_THREADS)

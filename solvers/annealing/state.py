@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.distances import Indices
 from solvers.instance import Instance
 from solvers.jit import inlined
-from solvers.distances import Indices
-from solvers.model import NEVER, NONE, Model, Records, record_type
+from solvers.model import NONE, Model, Records, record_type
 
 UNSERVED = -1
 ABSENT = -2
@@ -43,10 +43,10 @@ TOTALS = record_type(
     "overloaded_routes late_routes overdrawn_hubs routes_used unserved_visits",
 )
 CONTROL = record_type(
-    "temperature load_weight time_weight stock_weight unserved_weight lowest_price progress "
-    "best_cost best_unserved typical_delivery weight_floor weight_ceiling P0 P1 P2 P3 P4 P5 P6 P7 P8 P9 P10 P11 P12 P13 P14 P15 P16 P17 P18 P19",
-    "is_strict member_count waiting_count pending_count touched_count saved_count changed_count free_slot "
-    "steps_in_window overloaded_seen late_seen overdrawn_seen scan",
+    "temperature progress load_weight time_weight stock_weight unserved_weight lowest_price highest_discount "
+    "best_cost best_unserved typical_leg_cost typical_leg_minutes typical_load",
+    "is_strict member_count waiting_count pending_count touched_count saved_count changed_count free_slot scan "
+    "steps_in_window overloaded_seen late_seen overdrawn_seen",
 )
 
 
@@ -85,7 +85,7 @@ def new_state(instance: Instance, seed: np.random.SeedSequence) -> State:
     slots = min(int(instance.truck_count.sum()), instance.visit_count)
     links = instance.node_count + slots
     hubs = np.zeros(instance.hub_count, HUB)
-    hubs["stock"], hubs["holding_cost"] = np.minimum(instance.stock, NEVER), instance.holding_cost
+    hubs["holding_cost"] = instance.holding_cost
     return State(
         links=np.zeros(links, LINK),
         timings=np.zeros(links, TIMING),

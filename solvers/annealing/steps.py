@@ -14,8 +14,8 @@ from solvers.annealing.reshape import reshape
 from solvers.annealing.routes import forwards, rewrite
 from solvers.annealing.ruin import add_pending, ruin
 from solvers.annealing.state import State, uniform
-from solvers.jit import entry_point, inlined
 from solvers.distances import Indices
+from solvers.jit import entry_point, inlined
 from solvers.model import Model
 from solvers.route_list import RouteList
 
@@ -64,9 +64,10 @@ def _step(model: Model, state: State) -> None:
 
 
 @entry_point
-def take_steps(model: Model, state: State, pool: Pool, steps: int, window: int, collects: bool) -> None:
-    """Every `window` steps, penalties are steered and, if `collects`, the routes go into the pool."""
+def take_steps(model: Model, state: State, pool: Pool, steps: int, collects: bool) -> None:
+    """After each window of steps, penalties are steered and, if `collects`, the routes go into the pool."""
     control, totals = state.control[0], state.totals[0]
+    window = max(100, control.member_count // 10)
     for _ in range(steps):
         _step(model, state)
         control.steps_in_window += 1

@@ -1,0 +1,104 @@
+"""Moves that cut a route where it was just ruined, cut once more where that suits best, and rejoin the parts.
+
+They move far more visits than a ruin does. Legs are priced as if they were as long in both directions: that only
+guides the choice, and the step is judged by its true cost.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from solvers.annealing.journal import touch
+from solvers.annealing.routes import backwards, book, forwards, read_stops, rewrite
+from solvers.annealing.state import State, uniform
+from solvers.jit import inlined, kernel
+from solvers.model import Model, km_from
+
+SKIP_RATE = 0.25
+"""The share of cuts that are passed over at random, so that the best does not hide the second best for good."""
+
+
+@inlined
+def _cut_at_gap(state: State, route: Any) -> int:
+    """For a route that lies at the start of `scratch`."""
+    for index in range(route.size):
+        if state.scratch[index] == route.gap:
+            return index + 1
+    return 0
+
+
+@inlined
+def _leg_at(state: State, route: Any, offset: int, cut: int) -> tuple[int, int]:
+    """The nodes before and after a cut, for a route that lies in `scratch` from `offset` on."""
+    before = state.scratch[cut - 1] if cut > offset else route.start_hub
+    return before, state.scratch[cut] if cut < offset + route.size else route.end_hub
+
+
+@kernel
+def reverse_stretch(model: Model, state: State, slot: int) -> None:
+    """Drive the stretch between two cuts of one route backwards (2-opt)."""
+    route = state.routes[slot]
+    size, gap = read_stops(model, state, slot, 0), _cut_at_gap(state, route)
+    before, after = _leg_at(state, route, 0, gap)
+    chosen, lowest = gap, np.inf
+    for cut in range(size + 1):
+        here, there = _leg_at(state, route, 0, cut)
+        km = km_from(model, before, here) + km_from(model, after, there) - km_from(model, here, there)
+        if abs(cut - gap) > 1 and km < lowest and uniform(state) > SKIP_RATE:
+            chosen, lowest = cut, km
+    first, last = min(gap, chosen), max(gap, chosen) - 1
+    while first < last:
+        state.scratch[first], state.scratch[last] = state.scratch[last], state.scratch[first]
+        first, last = first + 1, last - 1
+    book(state, slot, -1)
+    rewrite(model, state, slot, forwards(0, size), forwards(0, 0))
+
+
+@inlined
+def _best_partner_cut(model: Model, state: State, route: Any, partner: Any, cut: int, joins_heads: bool) -> int:
+    """`route` lies in `scratch` and `partner` behind it. A cut is priced by its km and by the trucks' overload."""
+    before, after = _leg_at(state, route, 0, cut)
+    # What `route` would carry with the partner cut at its start; each later cut shifts one visit.
+    delivery, pickup = (0.0, 0.0) if joins_heads else (partner.delivery, partner.pickup)
+    for index in range(cut):
+        delivery += model.nodes[state.scratch[index]].delivery
+        pickup += model.nodes[state.scratch[index]].pickup
+    truck, other_truck = model.trucks[route.truck], model.trucks[partner.truck]
+    middle, end, shift = route.size, route.size + partner.size, 1 if joins_heads else -1
+    chosen, lowest = middle, np.inf
+    for other_cut in range(middle, end + 1):
+        here, there = _leg_at(state, partner, middle, other_cut)
+        delivery += shift * model.nodes[here].delivery
+        pickup += shift * model.nodes[here].pickup
+        if joins_heads:
+            km = km_from(model, before, here) + km_from(model, after, there)
+        else:
+            km = km_from(model, before, there) + km_from(model, here, after)
+        other_load = max(route.delivery + partner.delivery - delivery, route.pickup + partner.pickup - pickup)
+        overload = max(0.0, max(delivery, pickup) - truck.capacity) + max(0.0, other_load - other_truck.capacity)
+        cost = truck.cost_per_km * (km - km_from(model, here, there)) + state.control[0].load_weight * overload
+        changes_nothing = not joins_heads and cut == middle and other_cut == end
+        changes_nothing |= not joins_heads and cut == 0 and other_cut == middle
+        if cost < lowest and not changes_nothing and uniform(state) > SKIP_RATE:
+            chosen, lowest = other_cut, cost
+    return int(chosen)
+
+
+@kernel
+def cross_routes(model: Model, state: State, slot: int, other: int) -> None:
+    """Two routes trade their tails (2-opt*), or one gets both heads and the other both tails."""
+    middle = read_stops(model, state, slot, 0)
+    end = read_stops(model, state, other, middle)
+    cut, joins_heads = _cut_at_gap(state, state.routes[slot]), uniform(state) < 0.5
+    other_cut = _best_partner_cut(model, state, state.routes[slot], state.routes[other], cut, joins_heads)
+    touch(model, state, other)
+    book(state, slot, -1)
+    book(state, other, -1)
+    if joins_heads:
+        rewrite(model, state, slot, forwards(0, cut), backwards(middle, other_cut))
+        rewrite(model, state, other, backwards(cut, middle), forwards(other_cut, end))
+    else:
+        rewrite(model, state, slot, forwards(0, cut), forwards(other_cut, end))
+        rewrite(model, state, other, forwards(middle, other_cut), forwards(cut, middle))

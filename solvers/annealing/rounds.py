@@ -1,0 +1,117 @@
+"""One round of cooling: on one chain, or on a large problem cut into a part for each chain."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from solvers.annealing.chain import Chain, Cooling, Share
+from solvers.annealing.pace import Allowance
+from solvers.clock import Clock
+from solvers.instance import Instance, Solution, Tour
+from solvers.shortages import fleet_shortage, stock_shortage
+
+Outcome = TypeVar("Outcome")
+
+WARM = Cooling(start=0.45)
+"""Cool enough to keep the shape of a good plan."""
+MOST_CUTS = 24
+STEPS_PER_VISIT_AND_CUT = 10
+"""Fewer would spend too much of the time on dealing out."""
+TYPICAL_STEPS_PER_SECOND = 100_000
+
+
+def in_parallel(jobs: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
+    with ThreadPoolExecutor(len(jobs), "chain") as threads:
+        return list(threads.map(lambda job: job(), jobs))
+
+
+def anneal(chain: Chain, start: Iterable[Tour], allowance: Allowance, clock: Clock, cooling: Cooling) -> Solution:
+    """Search with penalties where everyone may fit. Otherwise settle strictly who is served, and then how."""
+    instance, tours = chain.instance, list(start)
+    chain.forget_prices()
+    chain.load(tours)
+    chain.insert_unserved()
+    best = instance.solution(chain.best_tours())
+
+    def stage(share: float, stretch: Cooling, is_strict: bool = False, serves_all: bool = False) -> Solution:
+        chain.load(best.tours)
+        if not is_strict:
+            chain.relax(inserts_unserved=serves_all)
+        chain.cool(allowance.part(share), clock, stretch)
+        found = instance.solution(chain.harvest())
+        return found if found.beats(best) else best
+
+    if not best.unserved:
+        return stage(1.0, cooling)
+    is_short = stock_shortage(instance) or fleet_shortage(instance)
+    if not is_short and not (best := stage(0.6, cooling, serves_all=True)).unserved:
+        return stage(0.4, WARM)
+    best = stage(0.6 if is_short else 0.3, cooling, is_strict=True)
+    return stage(0.4 if is_short else 0.1, WARM)
+
+
+def anneal_in_parts(chains: Sequence[Chain], start: Solution, allowance: Allowance, clock: Clock) -> Solution:
+    """One cooling, which the chains share. The routes are dealt out anew many times, so that no border stays."""
+    instance, tours, best = chains[0].instance, list(start.tours), start
+
+    steps_per_visit = (
+        min(allowance.steps, allowance.seconds * TYPICAL_STEPS_PER_SECOND) * len(chains) / instance.visit_count
+    )
+    cuts = int(np.clip(steps_per_visit / STEPS_PER_VISIT_AND_CUT, 1, MOST_CUTS))
+    # With few steps, what heat undoes is not built up again.
+    hot = float(np.clip(steps_per_visit / 50, 0.2, Cooling().hot))
+    span = clock.within(allowance.seconds)
+
+    def cool_part(chain: Chain, part: list[Tour], share: Share, cut: int) -> list[Tour]:
+        chain.load(part, share)
+        chain.relax(inserts_unserved=False)
+        # Time that went into dealing out is made up for over the remaining cuts.
+        seconds = span.seconds_left / (cuts - cut) if allowance.is_timed else np.inf
+        chain.cool(Allowance(allowance.steps / cuts, seconds), clock, Cooling(cut / cuts, (cut + 1) / cuts, hot))
+        return chain.current_tours()
+
+    for cut in range(cuts):
+        parts = _deal_out(instance, tours, len(chains), chains[0].random)
+        prices = np.mean([chain.state.hubs["price"] for chain in chains], axis=0)
+        for chain in chains:
+            chain.state.hubs["price"] = prices
+        jobs = [partial(cool_part, chain, *part, cut) for chain, part in zip(chains, parts, strict=True)]
+        tours = [tour for part in in_parallel(jobs) for tour in part]
+        if (cuts - cut) % 2 or clock.is_over:
+            found = instance.solution(tour for chain in chains for tour in chain.harvest())
+            best = found if found.beats(best) else best
+            clock.standing.offer(best.unserved, best.cost)
+        if clock.is_over:
+            break
+    return best
+
+
+def _deal_out(
+    instance: Instance, tours: list[Tour], count: int, random: np.random.Generator
+) -> list[tuple[list[Tour], Share]]:
+    """Cut across the line between two random visits. Spare stock and trucks are shared out."""
+    middles = np.array([tour.nodes[len(tour.nodes) // 2] for tour in tours])
+    km = np.minimum(instance.table(random.choice(middles, 2, replace=False), middles)[0], 1e9)
+    parts = [
+        [tours[index] for index in part] for part in np.array_split(np.argsort(km[0] - km[1], kind="stable"), count)
+    ]
+    shipped, used = np.zeros((count, instance.hub_count)), np.zeros((count, len(instance.trucks)), np.int64)
+    for number, part in enumerate(parts):
+        for tour in part:
+            shipped[number, tour.start_hub] += instance.shipped(tour)
+            used[number, tour.truck] += 1
+    spare_stock, spare_trucks = instance.stock - shipped.sum(axis=0), instance.truck_count - used.sum(axis=0)
+    # An overdraft is owed by those who ship from that hub.
+    stock = shipped + spare_stock * np.where(
+        spare_stock < 0, shipped / np.maximum(shipped.sum(axis=0), 1e-9), 1 / count
+    )
+    trucks = used + (spare_trucks + random.permutation(count)[:, None]) // count
+    return [
+        (part, Share(np.array([node for tour in part for node in tour.nodes]), stock[number], trucks[number]))
+        for number, part in enumerate(parts)
+    ]
