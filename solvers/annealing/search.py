@@ -59,7 +59,9 @@ class Search:
 
     @property
     def has_settled(self) -> bool:
-        return self.agreeing_rounds >= ROUNDS_THAT_AGREE or self.vain_rounds >= ROUNDS_IN_VAIN
+        # The larger the problem, the likelier that rounds agree on a plan that is only nearly the best.
+        enough = max(ROUNDS_THAT_AGREE, self.instance.visit_count // 3)
+        return self.agreeing_rounds >= enough or self.vain_rounds >= ROUNDS_IN_VAIN
 
     def offer(self, solution: Solution) -> None:
         if solution.beats(self.best):
