@@ -6,8 +6,8 @@ from typing import Any, ClassVar, Literal
 from sqlalchemy import JSON, DateTime, Dialect, Double, MetaData, String, TypeDecorator
 from sqlalchemy.orm import DeclarativeBase
 
-Source = Literal["supplied", "sample"]
-"""Where a forecast or a stock count comes from. `supplied` is a person or an ERP."""
+Source = Literal["supplied", "computed", "sample"]
+"""Where a forecast or a stock count comes from. `supplied` is a person or an ERP; `computed` is from history."""
 
 Json = JSON(none_as_null=True)
 

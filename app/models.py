@@ -1,14 +1,17 @@
 """Every table, for migrations. A new `models` module is added here."""
 
 from app.access import models as access
+from app.approvals import models as approvals
 from app.columns import Base
 from app.demand import models as demand
+from app.forecasting import models as forecasting
 from app.network import models as network
 from app.planning import models as planning
+from app.roads import models as roads
 from app.settings import models as settings
 from app.stock import models as stock
 
-MODULES = (access, demand, network, planning, settings, stock)
+MODULES = (access, approvals, demand, forecasting, network, planning, roads, settings, stock)
 metadata = Base.metadata
 
 

@@ -5,23 +5,62 @@ from importlib.metadata import version
 from fastapi import APIRouter, Depends, FastAPI, Request, Response
 
 from app.access.api import authorize
+from app.approvals import api as approvals_api
+from app.approvals import pages as approvals_pages
 from app.config import Config
 from app.database import Database
 from app.demand import api as demand_api
+from app.exports import api as exports_api
+from app.exports import pages as exports_pages
+from app.forecasting import api as forecasting_api
+from app.forecasting import pages as forecasting_pages
 from app.home import pages as home_pages
 from app.network import api as network_api
 from app.network import pages as network_pages
 from app.planning import api as planning_api
 from app.planning import pages as planning_pages
+from app.roads import api as roads_api
+from app.roads import pages as roads_pages
 from app.sample import pages as sample_pages
 from app.settings import api as settings_api
 from app.settings import pages as settings_pages
+from app.stock import api as stock_api
+from app.stock import pages as stock_pages
+from app.tables import api as tables_api
+from app.tables import pages as tables_pages
 from app.web.assets import mount_assets
 from app.web.dependencies import Db
 from app.web.errors import handle_errors
 from app.web.guards import RequestGuard, guard_pages
 from app.web.openapi import DESCRIPTION, DocumentedApp
 from app.web.rendering import render
+
+APIS = (
+    settings_api,
+    network_api,
+    stock_api,
+    demand_api,
+    forecasting_api,
+    tables_api,
+    roads_api,
+    planning_api,
+    approvals_api,
+    exports_api,
+)
+"""In the order of the API's documentation, in which its examples work."""
+PAGES = (
+    home_pages,
+    planning_pages,
+    approvals_pages,
+    network_pages,
+    stock_pages,
+    forecasting_pages,
+    tables_pages,
+    roads_pages,
+    exports_pages,
+    settings_pages,
+    sample_pages,
+)
 
 router = APIRouter()
 
@@ -51,9 +90,9 @@ def create_app(config: Config, database: Database, *, on_loopback: bool = True) 
     app.state.config, app.state.database, app.state.on_loopback = config, database, on_loopback
     app.add_middleware(RequestGuard, config=config)
     handle_errors(app)
-    for api in (settings_api, network_api, demand_api, planning_api):
+    for api in APIS:
         app.include_router(api.router, prefix="/api/v1", dependencies=[Depends(authorize)])
-    for pages in (home_pages, planning_pages, network_pages, settings_pages, sample_pages):
+    for pages in PAGES:
         app.include_router(pages.router, dependencies=[Depends(guard_pages)], include_in_schema=False)
     app.include_router(router)
     mount_assets(app)

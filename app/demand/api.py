@@ -1,17 +1,13 @@
-from typing import Annotated
+from fastapi import APIRouter
 
-from fastapi import APIRouter, Path
-
-from app.dates import Day
 from app.demand import service
 from app.demand.schemas import Forecast, parse_forecasts
 from app.web.bodies import JsonBody
 from app.web.dependencies import Db
-from app.web.openapi import EXAMPLE_DATE, takes
+from app.web.openapi import PathDate, takes
 
 router = APIRouter(prefix="/forecasts", tags=["Forecasts"])
 
-PathDate = Annotated[Day, Path(openapi_examples={"A Monday": {"value": EXAMPLE_DATE}})]
 EXAMPLE = [{"retailer": "R1", "delivery": 22, "pickup": 19}]
 
 

@@ -10,7 +10,7 @@ from app.paging import Paging
 from app.planning.models import RunRow
 from app.planning.service import list_runs
 from app.planning.snapshot import rows_in_play
-from app.stock.service import opening_counts
+from app.stock.ledger import balances
 
 DAYS_SHOWN = 7
 
@@ -31,8 +31,8 @@ def coming_days(session: Session, today: dt.date) -> list[DayOutlook]:
 def _outlook(session: Session, demand: DayDemand) -> DayOutlook:
     sides = {True: demand.sample_retailers > 0, False: demand.sample_retailers < demand.retailers}
     hubs = rows_in_play(session, HubRow, {side for side, orders in sides.items() if orders})
-    counts = opening_counts(session, demand.date)
-    stock = sum(counts[hub.id].quantity for hub in hubs) if all(hub.id in counts for hub in hubs) else None
+    counts = balances(session, demand.date)
+    stock = sum(counts[hub.id].opening for hub in hubs) if all(hub.id in counts for hub in hubs) else None
     runs, _ = list_runs(session, Paging(limit=1), demand.date)
     # A plan of a sample that has since been removed says nothing about the day's real orders.
     return DayOutlook(demand, stock, runs[0] if runs and runs[0].is_sample == sides[True] else None)

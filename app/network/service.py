@@ -10,7 +10,8 @@ from app.network.models import HubRow, MasterRow, RetailerRow, TruckRow
 from app.network.schemas import HubRecord, MasterRecord, RetailerRecord, TruckRecord
 from app.paging import Page, Paging, fetch_page
 from app.settings.service import get_settings
-from app.stock.service import opening_counts, record_count
+from app.stock.ledger import balances
+from app.stock.service import record_count
 from solvers import InputError
 from solvers.errors import quoted
 from solvers.fields import Record
@@ -103,7 +104,8 @@ def _find(session: Session, kind: Kind[Any], id: str) -> MasterRow:
 def _as_records(session: Session, kind: Kind[R], rows: Sequence[MasterRow]) -> list[R]:
     records = [as_fields(row, kind.record) for row in rows]
     if kind.table is HubRow:
-        counts = opening_counts(session, get_settings(session).today())
+        # Without today's supply, so that sending a hub back as it came does not add that supply again.
+        stock = {hub: balance.carried for hub, balance in balances(session, get_settings(session).today()).items()}
         for record in records:
-            record["stock"] = count.quantity if (count := counts.get(record["id"])) else None
+            record["stock"] = stock.get(record["id"])
     return [cast(R, kind.record.parse(record)) for record in records]

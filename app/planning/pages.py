@@ -3,7 +3,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from app.errors import ConflictError, NotFoundError
+from app.approvals.service import approval_on
+from app.errors import ConflictError
 from app.paging import Paging
 from app.planning import service
 from app.planning.schemas import CancelRequest
@@ -12,7 +13,6 @@ from app.settings.service import get_settings
 from app.web.dependencies import Db
 from app.web.forms import PostedForm
 from app.web.rendering import redirect, render
-from solvers.errors import quoted
 from solvers.fields import Id
 
 router = APIRouter(prefix="/runs")
@@ -32,8 +32,9 @@ def show_run(request: Request, id: Id, database: Db) -> Response:
         run = service.get_run(session, id)
         if run.latest_plan is None:
             return render(request, "planning/run.html", run=run)
+        approval = approval_on(session, run.date) if run.date else None
         view = PlanView(run.input.read(), run.latest_plan.read())
-        return render(request, "planning/plan.html", run=run, view=view, plan=view.plan)
+        return render(request, "planning/plan.html", run=run, view=view, plan=view.plan, approval=approval)
 
 
 @router.get("/{id}/progress")
@@ -42,16 +43,6 @@ def show_progress(request: Request, id: Id, database: Db) -> Response:
     with database.reading() as session:
         run = service.get_run(session, id)
         return Response(status_code=204) if run.is_finished else render(request, "planning/_progress.html", run=run)
-
-
-@router.get("/{id}/plan.json")
-def download_plan(id: Id, database: Db) -> Response:
-    with database.reading() as session:
-        run = service.get_run(session, id)
-        if run.latest_plan is None:
-            raise NotFoundError(f"the plan of run {quoted(id)}")
-        headers = {"Content-Disposition": f'attachment; filename="plan-{run.date or run.id}.json"'}
-        return Response(run.latest_plan.document, media_type="application/json", headers=headers)
 
 
 @router.post("/{id}/cancel")

@@ -14,7 +14,7 @@ from app.network.models import HubRow, MasterRow, RetailerRow, TruckRow
 from app.network.service import as_fields
 from app.sample.data import CURRENCY, UNIT
 from app.settings.schemas import Settings
-from app.stock.service import opening_counts
+from app.stock.ledger import balances
 from solvers import Hub, InputError, Problem, Retailer, Truck
 from solvers.problem import Rules
 
@@ -44,8 +44,8 @@ def take_snapshot(session: Session, date: dt.date, settings: Settings) -> Snapsh
         )
     starts = {None, *(hub.id for hub in hubs)}
     trucks = rows_in_play(session, TruckRow, sides)
-    counts = opening_counts(session, date)
-    stock = {hub: count.quantity for hub, count in counts.items()}
+    counts = balances(session, date)
+    stock = {hub: balance.opening for hub, balance in counts.items()}
 
     data: dict[str, Any] = {field: getattr(settings, field) for field in Rules.model_fields}
     data["name"] = date.isoformat()
@@ -59,7 +59,7 @@ def take_snapshot(session: Session, date: dt.date, settings: Settings) -> Snapsh
         "Orders of inactive retailers are left out": [retailer for retailer in orders if not retailer.active],
         "Trucks whose hub is not in this plan are left out": [truck for truck in trucks if truck.hub not in starts],
         "Hubs that were first counted after this day start with that count": [
-            hub for hub in hubs if hub.id in counts and counts[hub.id].date > date
+            hub for hub in hubs if hub.id in counts and counts[hub.id].counted_on > date
         ],
     }
     notes = [f"{remark}: {_names(rows)}." for remark, rows in remarks.items() if rows]

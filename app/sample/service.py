@@ -6,15 +6,17 @@ from itertools import count
 from sqlalchemy import ColumnElement, delete, exists, func, select, update
 from sqlalchemy.orm import Session
 
+from app.approvals.service import withdraw_sample_approvals
 from app.demand.models import ForecastRow
 from app.demand.schemas import Forecast
 from app.demand.service import replace_forecasts
+from app.forecasting.models import HistoryRow
 from app.network.models import HubRow, MasterRow, RetailerRow, TruckRow
 from app.network.schemas import HubRecord, RetailerRecord, TruckRecord
 from app.network.service import as_columns
 from app.sample import data
 from app.settings.service import get_settings
-from app.stock.models import StockCount
+from app.stock.models import StockCount, Supply
 
 DAYS = 14
 TABLES = (TruckRow, RetailerRow, HubRow)
@@ -45,11 +47,12 @@ def remove_sample(session: Session) -> int:
 
     Those become the user's own.
     """
+    withdraw_sample_approvals(session)
     session.execute(delete(ForecastRow).where(ForecastRow.source == "sample"))
     session.execute(delete(StockCount).where(StockCount.source == "sample"))
     uses: dict[type[MasterRow], list[ColumnElement[bool]]] = {
-        RetailerRow: [ForecastRow.retailer == RetailerRow.id],
-        HubRow: [StockCount.hub == HubRow.id, TruckRow.hub == HubRow.id],
+        RetailerRow: [ForecastRow.retailer == RetailerRow.id, HistoryRow.retailer == RetailerRow.id],
+        HubRow: [StockCount.hub == HubRow.id, Supply.hub == HubRow.id, TruckRow.hub == HubRow.id],
     }
     kept = 0
     for table in TABLES:

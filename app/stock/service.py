@@ -1,9 +1,17 @@
 import datetime as dt
+from collections.abc import Sequence
 
-from sqlalchemy import case, func, select
+from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
-from app.stock.models import StockCount
+from app.network.models import HubRow
+from app.stock.ledger import balances
+from app.stock.models import StockCount, Supply
+from app.stock.schemas import HubDay, HubQuantity
+from solvers import InputError
+from solvers.errors import quoted
+
+Entries = type[StockCount] | type[Supply]
 
 
 def record_count(session: Session, hub: str, date: dt.date, quantity: float) -> None:
@@ -11,13 +19,39 @@ def record_count(session: Session, hub: str, date: dt.date, quantity: float) -> 
     session.merge(StockCount(hub=hub, date=date, quantity=quantity, source="supplied"))
 
 
-def opening_counts(session: Session, date: dt.date) -> dict[str, StockCount]:
-    """By hub, the last count on or before `date`. A hub that was never counted is absent, and its stock unlimited.
+def record_supply(session: Session, hub: str, date: dt.date, quantity: float) -> None:
+    """`quantity` is the whole day's, so recording it twice does not add it twice."""
+    session.merge(Supply(hub=hub, date=date, quantity=quantity))
 
-    For a day before a hub's first count, that first count stands in: its stock is known not to be unlimited.
-    """
-    last_before = func.max(case((StockCount.date <= date, StockCount.date)))
-    chosen_date = func.coalesce(last_before, func.min(StockCount.date)).label("date")
-    chosen = select(StockCount.hub, chosen_date).group_by(StockCount.hub).subquery()
-    query = select(StockCount).join(chosen, (StockCount.hub == chosen.c.hub) & (StockCount.date == chosen.c.date))
-    return {count.hub: count for count in session.scalars(query)}
+
+def replace_entries(session: Session, table: Entries, date: dt.date, entries: Sequence[HubQuantity]) -> None:
+    """Make `entries` all of a day's counts, or all of its supply. Raises `InputError` for an unknown or repeated hub."""
+    known, wanted = set(session.scalars(select(HubRow.id))), {}
+    for entry in entries:
+        if entry.hub in wanted or entry.hub not in known:
+            cause = "is a duplicate" if entry.hub in wanted else "is not one of the stored hubs"
+            raise InputError(cause, record=f"entry for hub {quoted(entry.hub)}", field="hub")
+        wanted[entry.hub] = entry.quantity
+    stored = _entries(session, table, date)
+    session.execute(delete(table).where(table.date == date, table.hub.not_in(wanted)))
+    for hub, quantity in wanted.items():
+        # An unchanged count of the sample stays the sample's.
+        if stored.get(hub) != quantity:
+            (record_count if table is StockCount else record_supply)(session, hub, date, quantity)
+
+
+def stock_of_day(session: Session, date: dt.date) -> list[HubDay]:
+    by_hub, counts, supplies = (
+        balances(session, date),
+        _entries(session, StockCount, date),
+        _entries(session, Supply, date),
+    )
+    days = []
+    for hub, name in session.execute(select(HubRow.id, HubRow.name).order_by(HubRow.id)):
+        figures = {key: getattr(by_hub.get(hub), key, None) for key in ("counted_on", "opening", "approved", "left")}
+        days.append(HubDay(hub=hub, name=name, count=counts.get(hub), supply=supplies.get(hub), **figures))
+    return days
+
+
+def _entries(session: Session, table: Entries, date: dt.date) -> dict[str, float]:
+    return dict(session.execute(select(table.hub, table.quantity).where(table.date == date)).all())

@@ -12,6 +12,8 @@ from fastapi import Depends, Request
 from solvers import InputError
 from solvers.fields import Record
 
+MOST_CONTROLS = 5_000
+
 
 @dataclass(frozen=True)
 class Form:
@@ -22,8 +24,12 @@ class Form:
 
     @classmethod
     def showing(cls, record: Record, **more: object) -> Form:
+        return cls.holding(dict(record) | more)
+
+    @classmethod
+    def holding(cls, fields: Mapping[str, object]) -> Form:
         values = {}
-        for name, value in (dict(record) | more).items():
+        for name, value in fields.items():
             if isinstance(value, tuple):
                 values[f"{name}_start"], values[f"{name}_end"] = value
             elif value is not None:
@@ -47,6 +53,10 @@ class Form:
         """Every field of `record`, None where it is empty. Text that is no number is left for the record to refuse."""
         return {name: self._value(name, kind) for name, kind in _json_types(record).items()}
 
+    def number(self, name: str) -> Any:
+        """One control, read as `data` reads a number."""
+        return self._value(name, "number")
+
     def _value(self, name: str, kind: str | None) -> Any:
         text = self.values.get(name, "")
         if kind == "boolean":
@@ -63,7 +73,7 @@ class Form:
 
 
 async def _posted(request: Request) -> Form:
-    async with request.form(max_files=0) as fields:
+    async with request.form(max_files=0, max_fields=MOST_CONTROLS) as fields:
         return Form({name: value for name, value in fields.items() if isinstance(value, str)})
 
 

@@ -1,14 +1,16 @@
 """The OpenAPI document. Routes read their own bodies (see `bodies`), so they describe them here."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import FastAPI
+from fastapi import FastAPI, Path
 from pydantic import TypeAdapter
 
+from app.dates import Day
 from app.web.errors import MEDIA_TYPE, ProblemDocument
 
 EXAMPLE_DATE = "2027-03-01"
+PathDate = Annotated[Day, Path(openapi_examples={"A Monday": {"value": EXAMPLE_DATE}})]
 DESCRIPTION = """
 Send hubs, retailers and trucks once and a forecast for each day, then start a run and fetch its plan.
 The examples work in the order of this page, leaving out the deletions.

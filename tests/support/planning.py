@@ -66,3 +66,8 @@ def fault(response, status=422):
     problem = response.json()
     assert problem["status"] == status
     return problem.get("record"), problem.get("field")
+
+
+def planned(api, date=DAY, **options):
+    """The id of a finished run of a stored day."""
+    return wait_for_end(api, submit(api, {"date": date} | options))["id"]

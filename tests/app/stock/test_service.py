@@ -4,7 +4,8 @@ from zoneinfo import ZoneInfo
 from app.network.schemas import HubRecord
 from app.network.service import HUBS, save_record
 from app.settings.service import change_settings
-from app.stock.service import opening_counts, record_count
+from app.stock.ledger import balances
+from app.stock.service import record_count
 
 
 def test_a_day_opens_with_the_last_count_or_else_the_first(database):
@@ -14,8 +15,8 @@ def test_a_day_opens_with_the_last_count_or_else_the_first(database):
         for day, quantity in [(10, 1), (20, 2), (20, 3), (25, 0)]:
             record_count(session, "counted", dt.date(2040, 3, day), quantity)
         for day, quantity in [(9, 1), (10, 1), (19, 1), (20, 3), (24, 3), (31, 0)]:
-            counts = opening_counts(session, dt.date(2040, 3, day))
-            assert {hub: count.quantity for hub, count in counts.items()} == {"counted": quantity}
+            counts = balances(session, dt.date(2040, 3, day))
+            assert {hub: count.opening for hub, count in counts.items()} == {"counted": quantity}
 
 
 def test_a_hubs_stock_is_counted_on_the_date_of_the_time_zone(database):
@@ -25,4 +26,4 @@ def test_a_hubs_stock_is_counted_on_the_date_of_the_time_zone(database):
             change_settings(session, {"time_zone": zone})
             before = dt.datetime.now(ZoneInfo(zone)).date()
             save_record(session, HUBS, HubRecord(id=zone, stock=5))
-            assert before <= opening_counts(session, before)[zone].date <= dt.datetime.now(ZoneInfo(zone)).date()
+            assert before <= balances(session, before)[zone].counted_on <= dt.datetime.now(ZoneInfo(zone)).date()

@@ -1,0 +1,1 @@
+"""Which plan of a day is the one to drive."""

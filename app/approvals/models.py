@@ -1,0 +1,25 @@
+import datetime as dt
+
+from sqlalchemy import ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from app.columns import Base
+from app.dates import now
+from app.planning.models import PlanRow
+
+WHOLE_NETWORK = ""
+"""The cluster of a plan that covers every site. A key cannot be null."""
+
+
+class ApprovalRow(Base):
+    """The one plan of a date and cluster that is to be driven. Its shipments are deleted with it."""
+
+    __tablename__ = "approvals"
+
+    date: Mapped[dt.date] = mapped_column(primary_key=True)
+    cluster: Mapped[str] = mapped_column(primary_key=True)
+    plan_id: Mapped[int] = mapped_column(ForeignKey(PlanRow.id), index=True)
+    approved_by: Mapped[str]
+    approved_at: Mapped[dt.datetime] = mapped_column(default=now)
+
+    plan: Mapped[PlanRow] = relationship(lazy="joined")

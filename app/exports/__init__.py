@@ -1,0 +1,1 @@
+"""Plans and stored data as files."""

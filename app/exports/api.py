@@ -1,0 +1,53 @@
+"""The downloads. The API and the pages mount the same routes, each behind its own guard."""
+
+import json
+from typing import Any, Literal
+
+from fastapi import APIRouter, Response
+
+from app.errors import ConflictError
+from app.exports.geojson import plan_features
+from app.exports.plan_sheets import PlanSheets
+from app.exports.stored_data import DataKind, stored_sheet
+from app.planning.service import get_run
+from app.tables.writing import XLSX_TYPE
+from app.web.dependencies import Db
+from app.web.downloads import TableFormat, download, download_table
+from solvers.errors import quoted
+from solvers.fields import Id
+
+router = APIRouter(tags=["Exports"], default_response_class=Response)
+
+PlanFormat = Literal["xlsx", "csv", "geojson", "json", "problem"]
+GEOJSON_TYPE, JSON_TYPE = "application/geo+json", "application/json"
+
+
+def _files(*media_types: str) -> dict[int | str, dict[str, Any]]:
+    return {200: {"description": "The file.", "content": {media_type: {} for media_type in media_types}}}
+
+
+@router.get("/runs/{id}/export", responses=_files(XLSX_TYPE, "text/csv", GEOJSON_TYPE, JSON_TYPE))
+def export_plan(id: Id, database: Db, format: PlanFormat = "xlsx") -> Response:
+    """`csv` holds the stops. `problem` is the run's input, for `hubroute solve`. 409 while there is no plan."""
+    with database.reading() as session:
+        run = get_run(session, id)
+        day = run.date or run.id
+        if format == "problem":
+            return download(f"problem-{day}.json", JSON_TYPE, run.input.document)
+        if (stored := run.latest_plan) is None:
+            raise ConflictError(f"has no plan: its status is {run.status}", record=f"run {quoted(id)}")
+        if format == "json":
+            return download(f"plan-{day}.json", JSON_TYPE, stored.document)
+        problem, plan = run.input.read(), stored.read()
+        if format == "geojson":
+            features = plan_features(problem, plan, {})
+            return download(f"plan-{day}.geojson", GEOJSON_TYPE, json.dumps(features, ensure_ascii=False))
+        return download_table(f"plan-{day}", format, PlanSheets(run, problem, plan).all())
+
+
+@router.get("/exports/{kind}", responses=_files(XLSX_TYPE, "text/csv"))
+def export_data(kind: DataKind, database: Db, format: TableFormat = "xlsx") -> Response:
+    """Stored data, in the form that the import reads."""
+    with database.reading() as session:
+        sheet = stored_sheet(session, kind)
+    return download_table(kind, format, [sheet])

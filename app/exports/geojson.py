@@ -1,0 +1,42 @@
+"""A plan as a GeoJSON feature collection (RFC 7946)."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from solvers import Plan, Problem
+from solvers.problem import Site
+
+Json = dict[str, Any]
+Line = Sequence[Sequence[float]]
+"""Longitude, then latitude, of each point."""
+
+
+def plan_features(problem: Problem, plan: Plan, road_lines: Mapping[int, Line]) -> Json:
+    """`road_lines` are by the route's index; the others are straight. Without lat and lon, a geometry is null."""
+    hubs = {hub.id: hub for hub in problem.hubs}
+    retailers = {retailer.id: retailer for retailer in problem.retailers}
+    features = [_point(hubs[balance.hub], "hub", balance.model_dump()) for balance in plan.hubs]
+    for index, route in enumerate(plan.routes):
+        stops = [retailers[stop.retailer] for stop in route.stops]
+        points = [_position(site) for site in (hubs[route.start_hub], *stops, hubs[route.end_hub])]
+        line = {"type": "LineString", "coordinates": road_lines.get(index, points)} if all(points) else None
+        facts = {"route": index + 1, "follows_roads": index in road_lines} | route.model_dump(exclude={"stops"})
+        features.append(_feature(line, {"kind": "route"} | facts))
+        for position, (site, stop) in enumerate(zip(stops, route.stops, strict=True), 1):
+            features.append(_point(site, "stop", {"route": index + 1, "stop": position} | stop.model_dump()))
+    features += [_point(retailers[entry.retailer], "unserved", entry.model_dump()) for entry in plan.unserved]
+    return {"type": "FeatureCollection", "features": features}
+
+
+def _position(site: Site) -> list[float] | None:
+    return None if site.lat is None or site.lon is None else [site.lon, site.lat]
+
+
+def _point(site: Site, kind: str, facts: Json) -> Json:
+    position = _position(site)
+    geometry = {"type": "Point", "coordinates": position} if position else None
+    return _feature(geometry, {"kind": kind, "name": site.name or site.id} | facts)
+
+
+def _feature(geometry: Json | None, properties: Json) -> Json:
+    return {"type": "Feature", "geometry": geometry, "properties": properties}

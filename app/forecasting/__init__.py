@@ -1,0 +1,1 @@
+"""Forecasts computed from past deliveries and pickups."""

@@ -1,0 +1,1 @@
+"""Tables of uploaded and cached distances."""

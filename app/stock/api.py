@@ -1,0 +1,47 @@
+import datetime as dt
+
+from fastapi import APIRouter
+
+from app.database import Database
+from app.stock import service
+from app.stock.models import StockCount, Supply
+from app.stock.schemas import HubDay, HubQuantity
+from app.web.bodies import JsonBody
+from app.web.dependencies import Db
+from app.web.openapi import PathDate, takes
+from solvers import InputError
+from solvers.errors import quoted
+
+router = APIRouter(prefix="/stock", tags=["Stock"])
+
+
+@router.put("/{date}/counts", openapi_extra=takes(list[HubQuantity], {"One hub": [{"hub": "H1", "quantity": 80}]}))
+def put_counts(date: PathDate, body: JsonBody, database: Db) -> list[HubDay]:
+    """What hubs held when the day began. Replaces all of that day's counts; an empty list removes them."""
+    return _replace(database, StockCount, date, body)
+
+
+@router.put("/{date}/supply", openapi_extra=takes(list[HubQuantity], {"One hub": [{"hub": "H1", "quantity": 12}]}))
+def put_supply(date: PathDate, body: JsonBody, database: Db) -> list[HubDay]:
+    """What arrives before the day's trucks leave. Replaces all of that day's supply."""
+    return _replace(database, Supply, date, body)
+
+
+@router.get("/{date}")
+def get_stock(date: PathDate, database: Db) -> list[HubDay]:
+    with database.reading() as session:
+        return service.stock_of_day(session, date)
+
+
+def _replace(database: Database, table: service.Entries, date: dt.date, body: object) -> list[HubDay]:
+    if not isinstance(body, list):
+        raise InputError("must be a list of {hub, quantity}", record="stock")
+    entries = [HubQuantity.parse(entry, _name(entry, number)) for number, entry in enumerate(body, 1)]
+    with database.writing() as session:
+        service.replace_entries(session, table, date, entries)
+        return service.stock_of_day(session, date)
+
+
+def _name(entry: object, number: int) -> str:
+    hub = entry.get("hub") if isinstance(entry, dict) else None
+    return f"entry for hub {quoted(hub)}" if isinstance(hub, str) else f"entry number {number}"
