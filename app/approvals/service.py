@@ -95,5 +95,6 @@ def _shortage(account: Account, date: dt.date, quantity: float, replaced: float)
     if quantity > replaced + TOLERANCE:
         for day in takewhile(lambda day: day.date not in account.counts, later):
             if day.left < -TOLERANCE:
-                return f"which leaves the approved plan of {day.date} short by {-day.left:,.10g}; withdraw that one or add supply"
+                harm = f"which leaves the approved plan of {day.date} short by {-day.left:,.10g}"
+                return f"{harm}; withdraw that one or add supply"
     return None

@@ -25,7 +25,7 @@ def record_supply(session: Session, hub: str, date: dt.date, quantity: float) ->
 
 
 def replace_entries(session: Session, table: Entries, date: dt.date, entries: Sequence[HubQuantity]) -> None:
-    """Make `entries` all of a day's counts, or all of its supply. Raises `InputError` for an unknown or repeated hub."""
+    """Make `entries` all of a day's counts or supply. Raises `InputError` for an unknown or repeated hub."""
     known, wanted = set(session.scalars(select(HubRow.id))), {}
     for entry in entries:
         if entry.hub in wanted or entry.hub not in known:
