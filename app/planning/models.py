@@ -3,7 +3,7 @@ import json
 from typing import Any, Literal
 from uuid import uuid4
 
-from sqlalchemy import ForeignKey, Text, UniqueConstraint
+from sqlalchemy import ForeignKey, LargeBinary, Text, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.columns import Base, Json
@@ -30,6 +30,8 @@ class RunRow(Base):
     unit: Mapped[str]
     time_zone: Mapped[str]
     notes: Mapped[list[str]] = mapped_column(Json)
+    distances: Mapped[dict[str, Any] | None] = mapped_column(Json)
+    """A `DistanceBasis`. None while the worker has yet to ask the road server, and the input is not final."""
 
     requested_by: Mapped[str]
     idempotency_key: Mapped[str | None]
@@ -64,6 +66,8 @@ class RunInput(Base):
 
     run_id: Mapped[str] = mapped_column(ForeignKey(RunRow.id, ondelete="CASCADE"), primary_key=True)
     document: Mapped[str] = mapped_column(Text)
+    gaps: Mapped[bytes | None] = mapped_column(LargeBinary, deferred=True)
+    """Which legs of the document's matrices are stand-ins for what no upload had; see `app.roads.legs.Gaps`."""
 
     def read(self) -> Problem:
         return Problem.parse(json.loads(self.document))
@@ -85,6 +89,8 @@ class PlanRow(Base):
     unserved_quantity: Mapped[float]
     created_at: Mapped[dt.datetime] = mapped_column(default=now)
     document: Mapped[str] = mapped_column(Text, deferred=True)
+    road_legs: Mapped[list[Any] | None] = mapped_column(Json, deferred=True)
+    """For each route, for each leg, its GeoJSON coordinates along the road, or None."""
 
     def read(self) -> Plan:
         return Plan.model_validate_json(self.document)
