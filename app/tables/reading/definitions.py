@@ -155,3 +155,25 @@ COLUMNS: dict[Kind, tuple[ColumnDefinition, ...]] = {
     "distances": (),
     "durations": (),
 }
+
+HUB_TYPES = (
+    *_HUB.split(", "),
+    "hubs",
+    "pi hub",
+    "distribution hub",
+    "cross dock",
+    "fulfilment centre",
+    "fulfillment center",
+)
+"""Values of a type column that mean a hub, unless the user names others."""
+
+SHEET_NAMES: dict[Kind, tuple[str, ...]] = {
+    "hubs": tuple(_HUB.split(", ")),
+    "retailers": tuple(_SHOP.split(", ")),
+    "trucks": (*_TRUCK.split(", "), "fleet"),
+    "forecasts": ("forecast", "demand", "order"),
+    "history": ("history", "sales", "ยอดขาย"),
+    "stock": ("stock", "inventory", "สต็อก"),
+    "distances": ("distance", "ระยะทาง"),
+    "durations": ("duration", "time", "travel time"),
+}

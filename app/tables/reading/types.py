@@ -16,6 +16,9 @@ Cell = str | int | float | bool | dt.date | dt.time | dt.timedelta
 """A cell as the file holds it. An empty one is `""`."""
 
 MAX_FILE_BYTES = 64 * 2**20
+MAX_CELLS = 10_000_000
+MAX_ROWS = 2_000_000
+HEADER_WITHIN_ROWS = 50
 
 
 class ReadOptions(Record):
@@ -56,11 +59,11 @@ class Question(NamedTuple):
     option: str
     cause: str
     choices: dict[str, str]
-    """Each value, with what it would mean for this file."""
+    """Each value, with what it would mean for this file. Empty where the answer is free, as a date is."""
 
     def __str__(self) -> str:
         choices = " or ".join(f"{value!r} ({meaning})" for value, meaning in self.choices.items())
-        return f"{self.cause}; set the option {self.option} to {choices}"
+        return f"{self.cause}; set the option {self.option}" + (f" to {choices}" if choices else "")
 
 
 class Column(NamedTuple):
@@ -80,6 +83,13 @@ class Matrix(NamedTuple):
     origins: list[str]
     targets: list[str]
     values: list[list[float | None]]
+
+
+class Grid(NamedTuple):
+    """A sheet's cells from A1 on. A text file's rows can differ in length, and it alone has a `separator`."""
+
+    rows: list[list[Cell]]
+    separator: str | None = None
 
 
 class TableError(InputError):

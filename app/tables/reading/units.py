@@ -1,0 +1,37 @@
+"""Units that headers name, as factors to the unit that is stored."""
+
+import re
+
+
+def _factors(*groups: tuple[str, float]) -> dict[str, float]:
+    return {name: factor for names, factor in groups for name in names.split()}
+
+
+KM = _factors(
+    ("km kms kilometres kilometers กม กิโลเมตร", 1), ("m metres meters เมตร", 0.001), ("mi mile miles", 1.609344)
+)
+MINUTES = _factors(
+    ("min mins minute minutes นาที", 1), ("s sec secs seconds วินาที", 1 / 60), ("h hr hrs hour hours ชม ชั่วโมง", 60)
+)
+FIELD_UNITS = {
+    "x": KM,
+    "y": KM,
+    "range_km": KM,
+    "service_minutes": MINUTES,
+    "fuel_l_per_km": {"lperkm": 1.0, "l": 1.0, "lper100km": 0.01},
+    "kwh_per_km": {"kwhperkm": 1.0, "kwh": 1.0, "kwhper100km": 0.01},
+    "co2_g_per_l": {"gperl": 1.0, "kgperl": 1000.0},
+    "co2_g_per_kwh": {"gperkwh": 1.0, "kgperkwh": 1000.0},
+}
+
+
+def factors_named(text: str, units: dict[str, float]) -> set[float]:
+    """A single letter counts only in brackets or alone, as "Sam's" names no seconds."""
+    text = text.lower()
+    words = re.findall(r"[a-zก-๎]{2,}|(?<=[(\[])[a-z](?=[)\]])|^[a-z]$", text)
+    return {units[word] for word in words if word in units}
+
+
+def scaled(value: float, factor: float) -> float:
+    """Without the binary noise that 27376.7 * 0.001 has."""
+    return value if factor == 1 else round(value * factor, 9)
