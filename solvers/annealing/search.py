@@ -17,7 +17,7 @@ from solvers.annealing.scales import measure_scales
 from solvers.clock import Clock
 from solvers.instance import Instance, Solution, Tour
 from solvers.mip.goal import Goal
-from solvers.mip.partition import Partition
+from solvers.mip.partition import Partition, plan_hubs
 from solvers.model import Model
 from solvers.options import Options
 
@@ -30,9 +30,12 @@ VISITS_TO_CUT = 700
 ROUNDS_THAT_AGREE, ROUNDS_IN_VAIN = 6, 40
 """The search has settled when this many rounds have ended on the best cost, or have not improved it."""
 RECOMBINING_SHARE = 0.1
-RECOMBINED_VISITS = range(15, VISITS_TO_CUT)
+RECOMBINED_VISITS = range(10, VISITS_TO_CUT)
 RECOMBINED_COLUMNS = 1_000
 RECOMBINING_NODES = 100
+RECOMBINED_HUB_PLANS = 60_000
+RECOMBINING_SECONDS = 0.4
+"""What even a small recombination needs. It gets that where it is at most a quarter of the time."""
 
 
 def full_round_steps(visits: int) -> int:
@@ -82,7 +85,8 @@ class Search:
         self.standing.stage = "searching"
         visits = self.instance.visit_count
         recombines = visits in RECOMBINED_VISITS and self._steps_within(clock) > QUICK_STEPS_PER_VISIT * visits
-        self._search(clock.share(1 - RECOMBINING_SHARE) if recombines else clock)
+        share = max(RECOMBINING_SHARE, min(0.25, RECOMBINING_SECONDS / (clock.seconds_left + 1e-9)))
+        self._search(clock.share(1 - share) if recombines else clock)
         if recombines and not clock.is_over:
             self.recombine(clock)
             if not self.has_settled and self.steps_left == math.inf:
@@ -131,9 +135,9 @@ class Search:
         """Let the MIP make one plan of routes from many."""
         routes = pooled_routes([chain.pool for chain in self.chains])
         if routes.routes.size:
-            partition = Partition(
-                self.instance, routes, most_columns=RECOMBINED_COLUMNS, mip_max_nodes=RECOMBINING_NODES
-            )
+            hub_plans = plan_hubs(self.instance, routes, clock.share(0.5), RECOMBINED_HUB_PLANS)
+            limits = {"most_columns": RECOMBINED_COLUMNS, "mip_max_nodes": RECOMBINING_NODES}
+            partition = Partition(self.instance, routes, hub_plans, **limits)
             if self.best.unserved:
                 self.offer(partition.solve(Goal.SERVE_MOST, self.best, clock.share(0.5)).solution)
             self.offer(partition.solve(Goal.PAY_LEAST, self.best, clock).solution)

@@ -11,6 +11,7 @@ from scipy.sparse import block_diag, csr_array, eye_array, hstack, vstack
 from solvers.clock import Clock
 from solvers.distances import Floats, Indices
 from solvers.instance import Instance, Solution
+from solvers.mip.enumeration import MOST_VISITS
 from solvers.mip.foresight import sets_that_fit
 from solvers.mip.goal import Attempt, Goal, conclude, fewest_trucks
 from solvers.mip.hub_plans import combine_routes
@@ -23,12 +24,19 @@ MOST_HUB_PLANS = 2_000_000
 SECONDS_PER_HUB_PLAN = 3e-6
 
 
-def plan_hubs(instance: Instance, listed: RouteList, clock: Clock) -> dict[int, csr_array]:
-    """The hub plans of each hub whose stock can run out, as far as they fit the memory budget and the clock."""
-    room, plans = int(min(MOST_HUB_PLANS, clock.seconds_left / SECONDS_PER_HUB_PLAN)), {}
+def plan_hubs(instance: Instance, listed: RouteList, clock: Clock, room: int | None = None) -> dict[int, csr_array]:
+    """The hub plans of each hub whose stock can run out, as far as they fit `room` and the clock.
+
+    Without `room`, all routes are taken to be listed, so that a hub with too many plans can be foreseen.
+    """
+    plans: dict[int, csr_array] = {}
+    if instance.visit_count > MOST_VISITS or not listed.routes.size:
+        return plans
+    foresees = room is None
+    room = room or int(min(MOST_HUB_PLANS, clock.seconds_left / SECONDS_PER_HUB_PLAN))
     for hub in np.argsort(instance.stock, kind="stable").tolist():
         stock = instance.stock[hub]
-        if not listed.routes.size or stock >= instance.delivery.sum() or sets_that_fit(instance, stock).sum() > room:
+        if stock >= instance.delivery.sum() or (foresees and sets_that_fit(instance, stock).sum() > room):
             break
         if (matrix := combine_routes(instance, listed, hub, room, clock)) is None:
             break
