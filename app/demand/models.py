@@ -15,3 +15,8 @@ class ForecastRow(Base):
     delivery: Mapped[float]
     pickup: Mapped[float]
     source: Mapped[Source]
+    delivery_low: Mapped[float | None]
+    """The bands mean something only while `source` is computed."""
+    delivery_high: Mapped[float | None]
+    pickup_low: Mapped[float | None]
+    pickup_high: Mapped[float | None]

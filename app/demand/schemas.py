@@ -1,8 +1,9 @@
 import datetime as dt
 from dataclasses import dataclass
 
-from pydantic import Field
+from pydantic import BaseModel, Field
 
+from app.columns import Source
 from solvers import InputError
 from solvers.errors import quoted
 from solvers.fields import Amount, Id, Record
@@ -15,6 +16,24 @@ class Forecast(Record):
     retailer: Id
     delivery: Amount = 0
     pickup: Amount = Field(0, description="Returns to collect.")
+
+
+class Band(BaseModel):
+    """Meant to hold the actual quantity on 80% of days."""
+
+    low: float
+    high: float
+
+
+class ForecastDetail(BaseModel):
+    retailer: str
+    name: str | None
+    active: bool = Field(description="Plans leave out an inactive retailer.")
+    delivery: float
+    pickup: float
+    source: Source = Field(description="`supplied` is by a person or an ERP; `computed` is from history.")
+    delivery_band: Band | None = Field(description="Only a computed forecast has bands.")
+    pickup_band: Band | None
 
 
 @dataclass(frozen=True)

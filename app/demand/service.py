@@ -6,7 +6,7 @@ from sqlalchemy.orm import Session
 
 from app.columns import Source
 from app.demand.models import ForecastRow
-from app.demand.schemas import DayDemand, Forecast, forecast_name
+from app.demand.schemas import Band, DayDemand, Forecast, ForecastDetail, forecast_name
 from app.network.models import RetailerRow
 from solvers import InputError
 
@@ -14,6 +14,27 @@ from solvers import InputError
 def get_forecasts(session: Session, date: dt.date) -> list[Forecast]:
     rows = session.scalars(select(ForecastRow).where(ForecastRow.date == date).order_by(ForecastRow.retailer))
     return [Forecast(retailer=row.retailer, delivery=row.delivery, pickup=row.pickup) for row in rows]
+
+
+def get_details(session: Session, date: dt.date) -> list[ForecastDetail]:
+    query = select(ForecastRow, RetailerRow.name, RetailerRow.active).join(RetailerRow).where(ForecastRow.date == date)
+    return [
+        ForecastDetail(
+            retailer=row.retailer,
+            name=name,
+            active=active,
+            delivery=row.delivery,
+            pickup=row.pickup,
+            source=row.source,
+            delivery_band=_band(row.source, row.delivery_low, row.delivery_high),
+            pickup_band=_band(row.source, row.pickup_low, row.pickup_high),
+        )
+        for row, name, active in session.execute(query.order_by(ForecastRow.retailer))
+    ]
+
+
+def _band(source: Source, low: float | None, high: float | None) -> Band | None:
+    return None if source != "computed" or low is None or high is None else Band(low=low, high=high)
 
 
 def replace_forecasts(
@@ -31,15 +52,16 @@ def replace_forecasts(
         session.execute(insert(ForecastRow), [dict(forecast, date=date, source=source) for forecast in forecasts])
 
 
-def demand_by_day(session: Session, first: dt.date, limit: int) -> list[DayDemand]:
-    """The first `limit` days from `first` on that have an order."""
+def demand_by_day(session: Session, first: dt.date, limit: int, *, earlier: bool = False) -> list[DayDemand]:
+    """The nearest `limit` days that have an order, from `first` on or, if `earlier`, before it."""
     sums = func.sum(ForecastRow.delivery), func.sum(ForecastRow.pickup), func.count(case((RetailerRow.is_sample, 1)))
     query = (
         select(ForecastRow.date, func.count(), *sums)
         .join(RetailerRow)
-        .where(ForecastRow.date >= first, RetailerRow.active, ForecastRow.delivery + ForecastRow.pickup > 0)
+        .where(ForecastRow.date < first if earlier else ForecastRow.date >= first)
+        .where(RetailerRow.active, ForecastRow.delivery + ForecastRow.pickup > 0)
         .group_by(ForecastRow.date)
-        .order_by(ForecastRow.date)
+        .order_by(ForecastRow.date.desc() if earlier else ForecastRow.date)
         .limit(limit)
     )
     return [DayDemand(*row) for row in session.execute(query)]

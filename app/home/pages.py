@@ -1,7 +1,8 @@
 from fastapi import APIRouter, Request, Response
 
 from app.database import Database
-from app.home.service import coming_days
+from app.forecasting.service import last_history_day
+from app.home.service import coming_days, earlier_days
 from app.network.service import HUBS, RETAILERS, count_records
 from app.planning.schemas import RunRequest
 from app.planning.service import submit_run
@@ -36,8 +37,8 @@ def _page(request: Request, database: Database, form: Form | None) -> Response:
     with database.reading() as session:
         settings = get_settings(session)
         today = settings.today()
-        days = coming_days(session, today)
-        first = days[0].demand.date if days else today
+        days, earlier = coming_days(session, today), earlier_days(session, today)
+        first = next((day.demand.date for day in days + earlier), today)
         form = form or Form.showing(Options(), date=first, network=settings.network)
         return render(
             request,
@@ -47,6 +48,8 @@ def _page(request: Request, database: Database, form: Form | None) -> Response:
             settings=settings,
             today=today,
             days=days,
+            earlier=earlier,
+            history_end=last_history_day(session),
             hubs=count_records(session, HUBS),
             retailers=count_records(session, RETAILERS),
             has_sample=sample.is_loaded(session),

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field
 
 from app.dates import now
 from solvers.errors import quoted
-from solvers.fields import Id
+from solvers.fields import Id, Number
 from solvers.problem import Rules
 
 DEFAULT_LIMITS = {"max_driving_hours": 9, "day": ("06:00", "20:00")}
@@ -32,6 +32,7 @@ def _short(label: str) -> str:
 
 
 Label = Annotated[Id, AfterValidator(_short)]
+ReturnRatio = Annotated[Number, Field(ge=0, le=10)]
 
 
 class Settings(Rules):
@@ -40,6 +41,9 @@ class Settings(Rules):
     currency: Label = Field("EUR", description="Shown beside every cost. Nothing is converted.")
     unit: Label = Field("t", description="Shown beside every quantity. Nothing is converted.")
     time_zone: Annotated[Id, AfterValidator(_known_time_zone)] = Field("UTC", description="Decides what today is.")
+    return_ratio: ReturnRatio = Field(
+        0, description="The computed pickup per unit delivered, for retailers without a history of pickups."
+    )
 
     def today(self) -> dt.date:
         return now().astimezone(ZoneInfo(self.time_zone)).date()

@@ -1,0 +1,41 @@
+"""Statistics of arrays in which NaN is a value that is not known."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+
+def ratio(above: Floats, below: Floats, otherwise: Floats | float) -> Floats:
+    """`otherwise` where `below` is 0 or not known."""
+    return np.where(below > 0, above / np.where(below > 0, below, 1), otherwise)
+
+
+def known_count(values: Floats) -> Floats:
+    """Along the last axis."""
+    return np.asarray(np.isfinite(values).sum(axis=-1), dtype=float)
+
+
+def known_mean(values: Floats, otherwise: float = np.nan) -> Floats:
+    """Along the last axis."""
+    return ratio(np.nansum(values, axis=-1), known_count(values), otherwise)
+
+
+def known_quantile(values: Floats, share: float) -> Floats:
+    """Along the last axis, and unbiased in its coverage. `np.nanquantile` would loop over the rows in Python."""
+    ordered, count = np.sort(values, axis=-1), known_count(values)[..., None]
+    position = np.clip(share * (count + 1) - 1, 0, np.maximum(count - 1, 0))
+    below, above = (np.take_along_axis(ordered, side(position).astype(int), -1) for side in (np.floor, np.ceil))
+    return np.asarray(below + (above - below) * (position % 1))[..., 0]
+
+
+def push(memory: Floats, latest: Floats) -> Floats:
+    """`memory` holds the last known values along its last axis. Each known one of `latest` pushes out the oldest."""
+    pushed = np.concatenate([memory[..., 1:], latest[..., None]], axis=-1)
+    return np.where(np.isfinite(latest)[..., None], pushed, memory)
+
+
+def fading(half_life: float) -> float:
+    """What is left of a weight after one step."""
+    return float(0.5 ** (1 / half_life))
