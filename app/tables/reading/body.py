@@ -10,8 +10,8 @@ from solvers.errors import quoted
 _TOTAL = re.compile(
     r"((grand |sub-? ?)?totals?|sum|summe|gesamt|(ยอด|ผล)?รวม(ทั้งหมด|ทั้งสิ้น)?)( ?\(.*\)| \d+ \w+)? ?:?", re.IGNORECASE
 )
-_NOTE = re.compile(r"[#*] |(notes?|source|หมายเหตุ|ที่มา) ?:|(generated|exported|printed) |\(?\d+ rows", re.IGNORECASE)
-_LETTER = re.compile(r"[^\W\d]")
+_NOTE = re.compile(r"[#*] |```|(notes?|source|หมายเหตุ|ที่มา) ?:|(generated|exported|printed) |\(?\d+ rows", re.IGNORECASE)
+_WORD_OR_DATE = re.compile(r"[^\W\d]|\d+[-/]\w+[-/]\d|\d+\.\d\d?\.\d")
 SAMPLES = 3
 
 
@@ -64,7 +64,7 @@ def read_body(grid: Grid, header_index: int, table: Table, position_column: int 
         is_site = position_column is not None and number < last and row[position_column] != ""
         if row == header:
             reason = "repeats the header"
-        elif is_total(first) and not is_site and sum(bool(_LETTER.search(shown(cell))) for cell in row) == 1:
+        elif is_total(first) and not is_site and _only_sums(row):
             reason = "is a totals row"
         elif first[0] in "([" and not body.rows and all(plain(cell)[-1:] in ")]" for cell in row):
             reason = "holds units, which are not converted,"
@@ -86,6 +86,11 @@ def read_body(grid: Grid, header_index: int, table: Table, position_column: int 
     if short:
         table.warnings.append(Notice(f"fewer cells than the header, the rest read as blank: {rows_named(short)}"))
     return body
+
+
+def _only_sums(row: list[Cell]) -> bool:
+    """Whether the row has no name or date besides its label."""
+    return sum(bool(_WORD_OR_DATE.match(shown(cell))) for cell in row) == 1
 
 
 def _is_note(text: str, row: list[Cell], number: int, body: Body) -> bool:

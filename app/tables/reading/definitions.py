@@ -74,6 +74,7 @@ _DATE = _column(
     "delivery date, forecast date, order date, sales date, count date, day, วันที่, วันที่ส่ง",
     required=True,
 )
+_FUEL = "fuel per km, l per km, litres per km, fuel l per 100 km, l per 100 km, fuel consumption l per 100 km"
 _STOCK = "opening stock, on hand, stock on hand, inventory, สต็อก, สต๊อก, คงเหลือ, สินค้าคงคลัง"
 _ORDERS = (
     _DATE,
@@ -137,10 +138,10 @@ COLUMNS: dict[Kind, tuple[ColumnDefinition, ...]] = {
         _column("hub", "Hub", "id", "", f"{_ids(_HUB)}, home hub, start hub, base, {_names(_HUB)}"),
         _column("fixed_cost", "Fixed cost", "number", 50, "cost per day, daily cost, ต้นทุนคงที่"),
         _column("cost_per_km", "Cost per km", "number", 0.9, "km cost, rate per km, ต้นทุนต่อกม"),
-        _column("fuel_l_per_km", "Fuel (l per km)", "number", 0.25, "fuel per km, l per km, litres per km"),
-        _column("co2_g_per_l", "CO2 (g per l)", "number", 2621),
-        _column("kwh_per_km", "kWh per km", "number", ""),
-        _column("co2_g_per_kwh", "CO2 (g per kWh)", "number", ""),
+        _column("fuel_l_per_km", "Fuel (l per km)", "number", 0.25, _FUEL),
+        _column("co2_g_per_l", "CO2 (g per l)", "number", 2621, "co2 kg per l"),
+        _column("kwh_per_km", "kWh per km", "number", "", "kwh per 100 km"),
+        _column("co2_g_per_kwh", "CO2 (g per kWh)", "number", "", "co2 kg per kwh"),
         _column("range_km", "Range (km)", "number", "", "range, max km, max distance"),
         _ACTIVE,
     ),

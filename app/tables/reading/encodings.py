@@ -81,8 +81,11 @@ def _readings(content: bytes, sample: bytes, encodings: list[str]) -> dict[str, 
 def _is_well_formed(encoding: str, text: str) -> bool:
     if encoding == "cp1252":
         return not _NOT_WESTERN.search(text)
-    # Real lists hold a few typing slips.
     thai_letters = sum("ก" <= letter <= "๛" for letter in text)
+    # Chinese and Korean read as cp874 give mostly consonants.
+    if len(re.findall("[อะ-์]", text)) < thai_letters / 5:
+        return False
+    # Real lists hold a few typing slips.
     return bool(_THAI_WORD.search(text)) and len(_NOT_THAI.findall(text)) <= thai_letters // 100
 
 

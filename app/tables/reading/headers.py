@@ -111,7 +111,7 @@ def _by_hand(header: list[Cell], options: ReadOptions, table: Table) -> dict[int
     """A letter wins over a header of the same spelling, since it is the only way to name some columns."""
     known = [column.field for column in COLUMNS[table.kind]]
     letters = {column_letter(index): index for index in range(len(header))}
-    chosen = {}
+    chosen: dict[int, str] = {}
     for name, field in options.columns.items():
         found = [letters[name]] if name in letters else [i for i, cell in enumerate(header) if key(cell) == key(name)]
         if field and field not in known:

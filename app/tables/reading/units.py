@@ -18,11 +18,9 @@ FIELD_UNITS = {
     "y": KM,
     "range_km": KM,
     "service_minutes": MINUTES,
-    "fuel_l_per_km": {"lperkm": 1.0, "l": 1.0, "lper100km": 0.01},
-    "kwh_per_km": {"kwhperkm": 1.0, "kwh": 1.0, "kwhper100km": 0.01},
-    "co2_g_per_l": {"gperl": 1.0, "kgperl": 1000.0},
-    "co2_g_per_kwh": {"gperkwh": 1.0, "kgperkwh": 1000.0},
 }
+RATE_ENDINGS = {"per100km": 0.01, "kgperl": 1000.0, "kgperkwh": 1000.0}
+RATE_FIELDS = ("fuel_l_per_km", "kwh_per_km", "co2_g_per_l", "co2_g_per_kwh")
 
 
 def factors_named(text: str, units: dict[str, float]) -> set[float]:

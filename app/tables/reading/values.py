@@ -11,10 +11,10 @@ from app.tables.reading import cells
 from app.tables.reading.body import Body, rows_named
 from app.tables.reading.dates import DateParser
 from app.tables.reading.definitions import COLUMNS
-from app.tables.reading.headers import DATED_KINDS, bracketed
+from app.tables.reading.headers import DATED_KINDS, bracketed, key
 from app.tables.reading.numbers import NumberParser, as_degrees, marks_shown
 from app.tables.reading.types import Cell, Notice, ReadOptions, Table
-from app.tables.reading.units import FIELD_UNITS, scaled
+from app.tables.reading.units import FIELD_UNITS, RATE_ENDINGS, RATE_FIELDS, scaled
 from app.tables.writing import unguard_formula
 from solvers.errors import explain, quoted
 from solvers.fields import Amount, Id
@@ -138,7 +138,10 @@ class ColumnReader:
         return lambda cell: scaled(number(cell), factor)
 
     def _factor(self, index: int, field: str) -> float:
-        unit, units = bracketed(cells.shown(self.body.header[index])), FIELD_UNITS.get(field)
+        header = cells.shown(self.body.header[index])
+        if field in RATE_FIELDS:
+            return next((factor for ending, factor in RATE_ENDINGS.items() if key(header).endswith(ending)), 1)
+        unit, units = bracketed(header), FIELD_UNITS.get(field)
         if not unit or not units:
             return 1
         if unit not in units:
