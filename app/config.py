@@ -1,13 +1,15 @@
 """What the operator sets, through `HUBROUTE_*` environment variables."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from platformdirs import user_data_path
-from pydantic import Field, ValidationError
+from pydantic import Field, HttpUrl, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from solvers import InputError
 from solvers.errors import explain
+from solvers.problem import MAX_MATRIX_SITES
 
 PREFIX = "HUBROUTE_"
 
@@ -24,6 +26,21 @@ class Config(BaseSettings):
     tile_url: str | None = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
     tile_credit: str = "© OpenStreetMap contributors"
     tile_credit_url: str = "https://www.openstreetmap.org/copyright"
+    osrm_url: str | None = Field(default=None, repr=False)
+    osrm_timeout_seconds: float = Field(default=20, gt=0, le=600)
+    osrm_snap_metres: float = Field(default=1000, gt=0, allow_inf_nan=False)
+    osrm_max_sites: int = Field(default=2000, ge=2, le=MAX_MATRIX_SITES)
+
+    @field_validator("osrm_url")
+    @classmethod
+    def _web_address(cls, url: str | None) -> str | None:
+        if url is None:
+            return None
+        with suppress(ValidationError):
+            address = HttpUrl(url)
+            if address.query is None and address.fragment is None:
+                return str(address).rstrip("/")
+        raise InputError("must look like http://host:5000")
 
 
 def read_config() -> Config:

@@ -6,9 +6,10 @@ from typing import Any, Literal
 from fastapi import APIRouter, Response
 
 from app.errors import ConflictError
-from app.exports.geojson import plan_features
+from app.exports.geojson import join_legs, plan_features
 from app.exports.plan_sheets import PlanSheets
 from app.exports.stored_data import DataKind, stored_sheet
+from app.planning.schemas import StatedPlan
 from app.planning.service import get_run
 from app.tables.writing import XLSX_TYPE
 from app.web.dependencies import Db
@@ -34,13 +35,14 @@ def export_plan(id: Id, database: Db, format: PlanFormat = "xlsx") -> Response:
         day = run.date or run.id
         if format == "problem":
             return download(f"problem-{day}.json", JSON_TYPE, run.input.document)
-        if (stored := run.latest_plan) is None:
+        stored, plan = run.latest_plan, StatedPlan.of(run)
+        if stored is None or plan is None:
             raise ConflictError(f"has no plan: its status is {run.status}", record=f"run {quoted(id)}")
         if format == "json":
-            return download(f"plan-{day}.json", JSON_TYPE, stored.document)
-        problem, plan = run.input.read(), stored.read()
+            return download(f"plan-{day}.json", JSON_TYPE, plan.model_dump_json())
+        problem = run.input.read()
         if format == "geojson":
-            features = plan_features(problem, plan, {})
+            features = plan_features(problem, plan, join_legs(stored.road_legs or []))
             return download(f"plan-{day}.geojson", GEOJSON_TYPE, json.dumps(features, ensure_ascii=False))
         return download_table(f"plan-{day}", format, PlanSheets(run, problem, plan).all())
 

@@ -1,9 +1,11 @@
 """A plan as a GeoJSON feature collection (RFC 7946)."""
 
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
-from solvers import Plan, Problem
+from app.planning.schemas import StatedPlan
+from solvers import Problem
 from solvers.problem import Site
 
 Json = dict[str, Any]
@@ -11,7 +13,17 @@ Line = Sequence[Sequence[float]]
 """Longitude, then latitude, of each point."""
 
 
-def plan_features(problem: Problem, plan: Plan, road_lines: Mapping[int, Line]) -> Json:
+def join_legs(road_legs: Sequence[Sequence[Line | None]]) -> dict[int, Line]:
+    """One line for each route that has a shape for every leg."""
+    lines: dict[int, Line] = {}
+    for index, legs in enumerate(road_legs):
+        points = [point for point, _ in groupby(point for leg in legs for point in leg or ())]
+        if all(legs) and len(points) > 1:
+            lines[index] = points
+    return lines
+
+
+def plan_features(problem: Problem, plan: StatedPlan, road_lines: Mapping[int, Line]) -> Json:
     """`road_lines` are by the route's index; the others are straight. Without lat and lon, a geometry is null."""
     hubs = {hub.id: hub for hub in problem.hubs}
     retailers = {retailer.id: retailer for retailer in problem.retailers}
@@ -21,11 +33,11 @@ def plan_features(problem: Problem, plan: Plan, road_lines: Mapping[int, Line]) 
         points = [_position(site) for site in (hubs[route.start_hub], *stops, hubs[route.end_hub])]
         line = {"type": "LineString", "coordinates": road_lines.get(index, points)} if all(points) else None
         facts = {"route": index + 1, "follows_roads": index in road_lines} | route.model_dump(exclude={"stops"})
-        features.append(_feature(line, {"kind": "route"} | facts))
+        features.append(_feature(line, {"kind": "route", "distances": plan.distances.source} | facts))
         for position, (site, stop) in enumerate(zip(stops, route.stops, strict=True), 1):
             features.append(_point(site, "stop", {"route": index + 1, "stop": position} | stop.model_dump()))
     features += [_point(retailers[entry.retailer], "unserved", entry.model_dump()) for entry in plan.unserved]
-    return {"type": "FeatureCollection", "features": features}
+    return {"type": "FeatureCollection", "distances": plan.distances.model_dump(), "features": features}
 
 
 def _position(site: Site) -> list[float] | None:

@@ -33,7 +33,7 @@ class PlanSheets:
             start, end = _site(self.hubs[route.start_hub]), _site(self.hubs[route.end_hub])
             yield [number, route.truck, 0, "start hub", *start, None, route.departure, None, None, route.delivery, None]
             for position, stop in enumerate(route.stops, 1):
-                call = [
+                call: list[Cell] = [
                     stop.arrival,
                     stop.departure,
                     stop.delivery,
@@ -89,19 +89,23 @@ class PlanSheets:
         run, plan, totals = self.run, self.plan, self.plan.totals
         costs = {"Total": totals.cost, "Transport": totals.transport_cost, "Fixed": totals.fixed_cost}
         costs |= {"Holding": totals.holding_cost, "Carbon": totals.carbon_cost}
+        cost_rows: list[list[Cell]] = [[f"{kind} cost", round(cost, 2), run.currency] for kind, cost in costs.items()]
+        note_rows: list[list[Cell]] = [["Note", note, None] for note in run.notes]
         rows: list[list[Cell]] = [
             ["Plan", run.date or run.name, None],
             ["Run", run.id, None],
             ["Network", plan.network, None],
             ["Status", plan.status, None],
-            *([f"{kind} cost", round(cost, 2), run.currency] for kind, cost in costs.items()),
+            *cost_rows,
             ["Distance", round(totals.distance_km, 2), "km"],
+            ["Distances", run.basis.label, None],
+            ["About the distances", run.basis.detail, None],
             ["CO2", round(totals.co2_kg, 2), "kg"],
             ["Delivered", totals.delivered, run.unit],
             ["Collected", totals.picked_up, run.unit],
             ["Unserved", totals.unserved_quantity, run.unit],
             ["Method", plan.method_reason, None],
-            *(["Note", note, None] for note in run.notes),
+            *note_rows,
         ]
         return Sheet("Summary", ["Item", "Value", "Unit"], rows)
 

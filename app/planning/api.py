@@ -6,7 +6,7 @@ from app.access.api import CurrentCaller
 from app.paging import Page, Paging
 from app.planning import service
 from app.planning.models import RunRow
-from app.planning.schemas import CancelRequest, Run, RunRequest, RunSummary
+from app.planning.schemas import CancelRequest, Run, RunRequest, RunSummary, StatedPlan
 from app.web.bodies import JsonBody, OptionalJsonBody
 from app.web.dependencies import Db
 from app.web.openapi import EXAMPLE_DATE, takes
@@ -67,7 +67,7 @@ def get_run(id: Id, database: Db) -> Run:
 
 @router.get("/{id}/problem", response_model=Problem)
 def get_run_problem(id: Id, database: Db) -> Response:
-    """The run's frozen input, as a file that `hubroute solve` reads."""
+    """The run's frozen input, as a file that `hubroute solve` reads. It has its roads once `distances` is set."""
     with database.reading() as session:
         return Response(service.get_run(session, id).input.document, media_type="application/json")
 
@@ -81,5 +81,4 @@ def cancel_run(id: Id, body: OptionalJsonBody, database: Db) -> Run:
 
 
 def _with_plan(run: RunRow) -> Run:
-    plan = run.latest_plan
-    return Run.model_validate(run).model_copy(update={"plan": plan and plan.read()})
+    return Run.model_validate(run).model_copy(update={"plan": StatedPlan.of(run)})

@@ -1,11 +1,15 @@
 """The changes of a run's state. A job may be carried out twice, so each leaves a finished run alone."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
+from typing import Any
 
 from sqlalchemy.orm import Session
 
 from app.dates import now
 from app.planning.models import PlanRow, RunRow, RunStatus
+from app.roads.basis import estimated
+from app.roads.schemas import DistanceBasis
 from solvers import Plan, Progress
 
 MAX_ATTEMPTS = 3
@@ -36,12 +40,30 @@ def hand_back(session: Session, run_id: str) -> None:
         run.status, run.started_at, run.progress, run.attempts = "queued", None, None, run.attempts - 1
 
 
-def succeed(session: Session, run_id: str, plan: Plan) -> None:
+def settle_distances(
+    session: Session, run_id: str, basis: DistanceBasis, document: str | None, notes: Sequence[str]
+) -> bool:
+    """Make the input final, with a new `document` if roads changed it. Returns whether the run goes on."""
+    run = _unfinished(session, run_id)
+    if run is not None and run.distances is None:
+        run.distances, run.notes = basis.model_dump(), [*run.notes, *notes]
+        if document is not None:
+            run.input.document, run.input.gaps = document, None
+    return run is not None
+
+
+def succeed(
+    session: Session, run_id: str, plan: Plan, road_legs: list[Any] | None = None, notes: Sequence[str] = ()
+) -> None:
     run = _unfinished(session, run_id)
     if run is None:
         return
     totals = plan.totals.model_dump(include={"cost", "distance_km", "co2_kg", "unserved_quantity"})
-    run.plans.append(PlanRow(version=1, status=plan.status, document=plan.model_dump_json(), **totals))
+    document = plan.model_dump_json()
+    run.plans.append(PlanRow(version=1, status=plan.status, document=document, road_legs=road_legs, **totals))
+    run.notes = [*run.notes, *notes]
+    # Whatever was never measured was planned on estimates.
+    run.distances = run.distances or estimated().model_dump()
     run.progress = asdict(
         Progress(
             stage="proving" if plan.method == "mip" else "searching",

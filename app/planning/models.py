@@ -8,6 +8,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.columns import Base, Json
 from app.dates import now
+from app.roads.schemas import DistanceBasis
 from solvers import Network, Plan, Problem
 from solvers.plan import Status as PlanStatus
 
@@ -55,6 +56,11 @@ class RunRow(Base):
         return self.status not in ("queued", "running")
 
     @property
+    def basis(self) -> DistanceBasis:
+        """For a run whose distances are settled, as those of any with a plan are."""
+        return DistanceBasis.model_validate(self.distances)
+
+    @property
     def latest_plan(self) -> "PlanRow | None":
         return self.plans[-1] if self.plans else None
 
@@ -68,6 +74,10 @@ class RunInput(Base):
     document: Mapped[str] = mapped_column(Text)
     gaps: Mapped[bytes | None] = mapped_column(LargeBinary, deferred=True)
     """Which legs of the document's matrices are stand-ins for what no upload had; see `app.roads.legs.Gaps`."""
+
+    @staticmethod
+    def document_of(problem: Problem) -> str:
+        return problem.model_dump_json(exclude_none=True)
 
     def read(self) -> Problem:
         return Problem.parse(json.loads(self.document))

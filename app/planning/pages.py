@@ -33,7 +33,7 @@ def show_run(request: Request, id: Id, database: Db) -> Response:
         if run.latest_plan is None:
             return render(request, "planning/run.html", run=run)
         approval = approval_on(session, run.date) if run.date else None
-        view = PlanView(run.input.read(), run.latest_plan.read())
+        view = PlanView(run.input.read(), run.latest_plan.read(), run.latest_plan.road_legs)
         return render(request, "planning/plan.html", run=run, view=view, plan=view.plan, approval=approval)
 
 

@@ -5,7 +5,8 @@ from typing import Annotated, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from app.dates import Day
-from app.planning.models import RunStatus
+from app.planning.models import RunRow, RunStatus
+from app.roads.schemas import DistanceBasis
 from solvers import InputError, Network, Options, Plan, Problem, Progress
 from solvers.fields import Record
 
@@ -49,6 +50,7 @@ class RunSummary(BaseModel):
     unit: str
     is_sample: bool
     notes: list[str] = Field(description="What was left out or assumed when the stored data was read.")
+    distances: DistanceBasis | None = Field(description="Null until they are settled, which is before the search.")
     progress: Progress | None = Field(description="Null until the run starts.")
     error: str | None = Field(description="Why a failed run failed.")
     created_at: dt.datetime
@@ -56,5 +58,15 @@ class RunSummary(BaseModel):
     finished_at: dt.datetime | None
 
 
+class StatedPlan(Plan):
+    """The solver's plan, and where its distances come from."""
+
+    distances: DistanceBasis
+
+    @classmethod
+    def of(cls, run: RunRow) -> Self | None:
+        return None if run.latest_plan is None else cls(**dict(run.latest_plan.read()), distances=run.basis)
+
+
 class Run(RunSummary):
-    plan: Plan | None = Field(default=None, description="Null until the run has succeeded.")
+    plan: StatedPlan | None = Field(default=None, description="Null until the run has succeeded.")

@@ -13,6 +13,7 @@ from app.planning.models import RunInput, RunRow
 from app.planning.queue import enqueue_run
 from app.planning.schemas import RunRequest
 from app.planning.snapshot import Snapshot, take_snapshot
+from app.roads.basis import OWN_MATRIX
 from app.settings.schemas import Settings
 from app.settings.service import get_settings
 from solvers import Options
@@ -42,7 +43,8 @@ def submit_run(session: Session, request: RunRequest, requested_by: str, idempot
         network=problem.network,
         is_sample=snapshot.is_sample,
         notes=list(snapshot.notes),
-        input=RunInput(document=problem.model_dump_json(exclude_none=True)),
+        distances=snapshot.distances and snapshot.distances.model_dump(),
+        input=RunInput(document=RunInput.document_of(problem), gaps=snapshot.gaps and snapshot.gaps.pack()),
         options=request.model_dump(include=set(Options.model_fields)),
         currency=settings.currency,
         unit=settings.unit,
@@ -88,6 +90,6 @@ def cancel_run(session: Session, id: str, *, keep_best: bool = False) -> RunRow:
 
 def _snapshot(session: Session, request: RunRequest, settings: Settings) -> Snapshot:
     if request.problem is not None:
-        return Snapshot(request.problem)
+        return Snapshot(request.problem, distances=OWN_MATRIX if request.problem.distance_km else None)
     assert request.date is not None
     return take_snapshot(session, request.date, settings)

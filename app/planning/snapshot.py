@@ -12,6 +12,9 @@ from sqlalchemy.orm import Session
 from app.demand.models import ForecastRow
 from app.network.models import HubRow, MasterRow, RetailerRow, TruckRow
 from app.network.service import as_fields
+from app.roads.day_matrices import uploaded_for_day
+from app.roads.legs import Gaps, remarks
+from app.roads.schemas import DistanceBasis
 from app.sample.data import CURRENCY, UNIT
 from app.settings.schemas import Settings
 from app.stock.ledger import balances
@@ -26,10 +29,13 @@ class Snapshot:
     problem: Problem
     notes: Sequence[str] = ()
     is_sample: bool = False
+    distances: DistanceBasis | None = None
+    """None where the worker is to settle them."""
+    gaps: Gaps | None = None
 
 
 def take_snapshot(session: Session, date: dt.date, settings: Settings) -> Snapshot:
-    """Raises `InputError` where the day has no forecast or no hub, or a site has no position."""
+    """Raises `InputError` where the day has no forecast or no hub, or a site has no position and no matrix."""
     query = select(RetailerRow, ForecastRow).join(ForecastRow).where(ForecastRow.date == date)
     orders = dict(session.execute(query).all())
     retailers = _in_order([retailer for retailer in orders if retailer.active])
@@ -55,17 +61,20 @@ def take_snapshot(session: Session, date: dt.date, settings: Settings) -> Snapsh
         as_fields(retailer, Retailer) | {"delivery": orders[retailer].delivery, "pickup": orders[retailer].pickup}
         for retailer in retailers
     ]
-    remarks: dict[str, Sequence[MasterRow]] = {
+    named: dict[str, Sequence[MasterRow]] = {
         "Orders of inactive retailers are left out": [retailer for retailer in orders if not retailer.active],
         "Trucks whose hub is not in this plan are left out": [truck for truck in trucks if truck.hub not in starts],
         "Hubs that were first counted after this day start with that count": [
             hub for hub in hubs if hub.id in counts and counts[hub.id].counted_on > date
         ],
     }
-    notes = [f"{remark}: {_names(rows)}." for remark, rows in remarks.items() if rows]
+    notes = remarks({remark: [row.name or row.id for row in rows] for remark, rows in named.items()})
     if sides == {True}:
         notes += _sample_notes(session, settings)
-    return Snapshot(Problem.parse(data), notes, is_sample=True in sides)
+    data["hubs"] = [Hub.parse(hub) for hub in data["hubs"]]
+    data["retailers"] = [Retailer.parse(retailer) for retailer in data["retailers"]]
+    day = uploaded_for_day(session, data["hubs"], data["retailers"], settings)
+    return Snapshot(Problem.parse(data | day.matrices), notes + day.notes, True in sides, day.basis, day.gaps)
 
 
 def rows_in_play(session: Session, table: type[Row], sides: set[bool]) -> list[Row]:
@@ -86,8 +95,3 @@ def _sample_notes(session: Session, settings: Settings) -> Iterator[str]:
 def _in_order(rows: Sequence[Row]) -> list[Row]:
     """R2 before R10, and the same on every database, so that a seed gives the same plan."""
     return sorted(rows, key=lambda row: (re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), row.id), row.id))
-
-
-def _names(rows: Sequence[MasterRow], most: int = 5) -> str:
-    names = ", ".join(row.name or row.id for row in rows[:most])
-    return names if len(rows) <= most else f"{names} and {len(rows) - most:,} more"

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
+from app.roads.measuring import RoadLegs
 from solvers import Plan, Problem
 from solvers.problem import Site
 
@@ -15,8 +16,11 @@ class Emissions:
 
 
 class PlanView:
-    def __init__(self, problem: Problem, plan: Plan) -> None:
+    def __init__(self, problem: Problem, plan: Plan, road_legs: RoadLegs | None = None) -> None:
         self.problem, self.plan = problem, plan
+        self.road_legs: RoadLegs = road_legs or [[] for _ in plan.routes]
+        self.has_roads = any(any(legs) for legs in self.road_legs)
+        self.has_straight_lines = not all(legs and all(legs) for legs in self.road_legs)
         self.hub_names = {hub.id: hub.name or hub.id for hub in problem.hubs}
         self.retailer_names = {retailer.id: retailer.name or retailer.id for retailer in problem.retailers}
         self.truck_names = {truck.id: truck.name or truck.id for truck in problem.trucks}
@@ -59,8 +63,9 @@ class PlanView:
                     "start": hubs[route.start_hub],
                     "end": hubs[route.end_hub],
                     "stops": [retailers[stop.retailer] for stop in route.stops],
+                    "roads": [line and [self._on_map(lat, lon) for lon, lat in line] for line in legs],
                 }
-                for route in self.plan.routes
+                for route, legs in zip(self.plan.routes, self.road_legs, strict=True)
             ],
         }
 
@@ -73,5 +78,8 @@ class PlanView:
             return None if site.x is None or site.y is None else (site.y, site.x)
         if site.lat is None or site.lon is None:
             return None
-        # A network across the date line stays in one piece.
-        return site.lat, site.lon - 360 * round((site.lon - self._first_lon) / 360)
+        return self._on_map(site.lat, site.lon)
+
+    def _on_map(self, lat: float, lon: float) -> tuple[float, float]:
+        """A network across the date line stays in one piece."""
+        return lat, lon - 360 * round((lon - self._first_lon) / 360)

@@ -25,6 +25,7 @@ class Watcher:
     def __init__(self, database: Database, run_id: str) -> None:
         self.database, self.run_id = database, run_id
         self.stop_solving = threading.Event()
+        self.run_ended = threading.Event()
         self._latest: Progress | None = None
         self._done = threading.Event()
         self._thread = threading.Thread(target=self._watch, name=f"watch-{run_id}", daemon=True)
@@ -46,6 +47,8 @@ class Watcher:
             try:
                 with self.database.reading() as session:
                     run = session.get(RunRow, self.run_id)
+                    if run is None or run.is_finished:
+                        self.run_ended.set()
                     if run is None or run.is_finished or run.stop_requested:
                         self.stop_solving.set()
                 if (latest := self._latest) is not None and latest != stored:

@@ -13,9 +13,12 @@ import solvers
 from app.config import Config
 from app.database import Database
 from app.planning import lifecycle, queue
+from app.planning.models import RunInput
 from app.planning.service import get_run
 from app.planning.watcher import Watcher
-from solvers import InputError, Options, Plan
+from app.roads.legs import Gaps
+from app.roads.measuring import measure, trace
+from solvers import InputError, Options
 
 POLL_SECONDS = 0.2
 RETRY_SECONDS = 1
@@ -75,24 +78,45 @@ class Worker:
         self._in_hand.add(run_id)
         try:
             if self._store(lambda session: lifecycle.begin_attempt(session, run_id)):
-                plan = self._solve(run_id)
-                self._store(lambda session: lifecycle.succeed(session, run_id, plan))
+                with Watcher(self.database, run_id) as watcher:
+                    self._plan(run_id, watcher)
         except Exception as error:
             cause = _cause(run_id, error)
             self._store(lambda session: lifecycle.fail(session, run_id, cause))
         self._in_hand.discard(run_id)
 
-    def _solve(self, run_id: str) -> Plan:
+    def _plan(self, run_id: str, watcher: Watcher) -> None:
+        def should_stop() -> bool:
+            return watcher.stop_solving.is_set() or self._stopping.is_set()
+
+        def is_unwanted() -> bool:
+            return watcher.run_ended.is_set() or self._stopping.is_set()
+
+        if not self._settle_distances(run_id, should_stop):
+            return
+        # Read back, so that what is solved is exactly the file that users can export.
         with self.database.reading() as session:
             run = get_run(session, run_id)
-            problem, options = run.input.read(), Options.parse(run.options)
-        with Watcher(self.database, run_id) as watcher:
-            return solvers.solve(
-                problem,
-                options,
-                on_progress=watcher.note,
-                should_stop=lambda: watcher.stop_solving.is_set() or self._stopping.is_set(),
-            )
+            problem, options, basis = run.input.read(), Options.parse(run.options), run.basis
+        plan = solvers.solve(problem, options, on_progress=watcher.note, should_stop=should_stop)
+        # After a warning the server has just failed this run, and would only keep the plan waiting again.
+        has_shapes = self.config.osrm_url is not None and basis.source != "estimated" and not basis.warning
+        legs, notes = trace(self.database, self.config, problem, plan, is_unwanted) if has_shapes else (None, [])
+        self._store(lambda session: lifecycle.succeed(session, run_id, plan, legs, notes))
+
+    def _settle_distances(self, run_id: str, should_stop: Callable[[], bool]) -> bool:
+        """Returns whether the run goes on. After a restart it keeps the distances of its first attempt."""
+        with self.database.reading() as session:
+            run = get_run(session, run_id)
+            if run.distances is not None:
+                return True
+            problem = run.input.read()
+            gaps = Gaps.unpack(run.input.gaps, len(problem.sites)) if run.input.gaps else None
+        found = measure(self.database, self.config, problem, gaps, should_stop)
+        document = RunInput.document_of(found.problem) if found.problem else None
+        return self._store(
+            lambda session: lifecycle.settle_distances(session, run_id, found.basis, document, found.notes)
+        )
 
     def _store(self, change: Callable[[Session], T]) -> T:
         """Waits out a database that is away. After shutdown began it stores nothing: a plan would be cut short."""

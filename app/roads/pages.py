@@ -1,3 +1,30 @@
-from fastapi import APIRouter
+from fastapi import APIRouter, Request, Response
 
-router = APIRouter()
+from app.roads import api, service
+from app.roads.legs import listed
+from app.roads.models import Measure
+from app.settings.service import get_settings
+from app.web.dependencies import Db
+from app.web.rendering import redirect, render
+
+router = APIRouter(prefix="/distances")
+
+
+@router.get("")
+def show_distances(request: Request, database: Db) -> Response:
+    server = api.check_road_server(request, database)
+    with database.reading() as session:
+        matrices, settings = service.list_matrices(session), get_settings(session)
+    return render(request, "roads/distances.html", server=server, matrices=matrices, settings=settings, listed=listed)
+
+
+@router.post("/matrices/{measure}/delete")
+def remove_matrix(measure: Measure, database: Db) -> Response:
+    api.delete_matrix(measure, database)
+    return redirect("/distances", done="deleted")
+
+
+@router.post("/roads/cache/delete")
+def clear_road_cache(database: Db) -> Response:
+    api.delete_road_cache(database)
+    return redirect("/distances", done="deleted")

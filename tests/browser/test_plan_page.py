@@ -1,8 +1,11 @@
+import json
+
 import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import check_layout
 from tests.support.databases import sqlite_only
+from tests.support.osrm import town_problem
 from tests.support.planning import line_problem, long_run, submit
 
 MARKUP = "<img src=x>'\"ร้าน"
@@ -68,3 +71,25 @@ def test_sites_without_positions_still_get_a_route_list(show, page):
 
     show({"problem": line_problem(retailers=[])})
     expect(page.get_by_text("No truck goes out")).to_be_visible()
+
+
+@sqlite_only
+def test_routes_are_drawn_along_roads(page, api, start_server, road_server):
+    address = start_server(HUBROUTE_OSRM_URL=road_server.url).address
+    problem = town_problem((0, 2), (1, 6), (0, 5), (2, 1.5), (4, 4), (6, 5.5), (5, 2), (3, 9))
+    page.goto(f"{address}/runs/{submit(api, {'problem': problem})}")
+    expect(page.locator("#distance-source")).to_have_text("By road")
+    expect(page.get_by_text("Lines follow roads.")).to_be_visible()
+    expect(page.get_by_text("Too far from any road")).to_contain_text("R8")
+    routes = json.loads(page.locator("#map").get_attribute("data-plan"))["routes"]
+    assert any([1.0, 30.04] in leg for route in routes for leg in route["roads"]), "the bridge"
+    expect(page.locator("#map .route-number").first).to_be_visible()
+    check_layout(page, "roads")
+
+    page.goto(f"{address}/distances")
+    expect(page.get_by_text("The road server answers.")).to_be_visible()
+    check_layout(page, "distances")
+    page.once("dialog", lambda dialog: dialog.accept())
+    page.get_by_role("button", name="Forget fetched roads").click()
+    page.wait_for_url("**/distances?done=deleted")
+    expect(page.get_by_text("Roads are kept for")).to_have_count(0)

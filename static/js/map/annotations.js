@@ -4,6 +4,7 @@ import { Labels, shorten } from "./labels.js";
 import { element, pin } from "./pins.js";
 
 const SHORTEST_LEG_WITH_ARROW = 26;
+const STRAIGHT_WITHIN = 2.5;
 // With more than these in view, they would hide the routes.
 const MOST_ARROWS = 500;
 const MOST_ROUTE_NUMBERS = 40;
@@ -62,11 +63,16 @@ function numberRoutes(labels, legs, onPick) {
 
 function legsOnScreen(map, route) {
   const view = L.bounds([0, 0], map.getSize());
-  return route.legs.flatMap((ends) => {
-    // Clipped, so that a leg keeps its arrow when only a part of it is in view.
-    const [from, to] = L.LineUtil.clipSegment(...ends.map((end) => map.latLngToContainerPoint(end)), view) || [];
-    const length = from?.distanceTo(to);
-    return length >= SHORTEST_LEG_WITH_ARROW ? [{ route, from, to, length }] : [];
+  return route.legs.flatMap((points) => {
+    // A leg along roads is marked on its longest straight stretch.
+    const corners = L.LineUtil.simplify(points.map((point) => map.latLngToContainerPoint(point)), STRAIGHT_WITHIN);
+    const stretches = corners.slice(1).flatMap((corner, step) => {
+      // Clipped, so that a leg keeps its arrow when only a part of it is in view.
+      const [from, to] = L.LineUtil.clipSegment(corners[step], corner, view) || [];
+      const length = from?.distanceTo(to);
+      return length >= SHORTEST_LEG_WITH_ARROW ? [{ route, from, to, length }] : [];
+    });
+    return stretches.sort((a, b) => b.length - a.length).slice(0, 1);
   });
 }
 

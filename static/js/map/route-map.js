@@ -54,7 +54,8 @@ export class RouteMap {
 
   #fit() {
     const sites = this.#selected?.path ?? [...this.plan.hubs, ...this.plan.retailers];
-    const positions = sites.map((site) => site.at).filter(Boolean);
+    const legs = (this.#selected ? [this.#selected] : this.plan.routes).flatMap((route) => route.legs);
+    const positions = [...sites.map((site) => site.at).filter(Boolean), ...legs.flat()];
     if (!positions.length) return;
     const margin = this.#selected ? 60 : 32;
     this.map.fitBounds(positions, { padding: [margin, margin], maxZoom: this.plan.geographic ? 15 : 9, animate: false });
@@ -98,10 +99,12 @@ export class RouteMap {
   }
 }
 
-// A leg to a site without a position is not drawn.
+// A leg is its points: its two sites, with the road between them if there is one. Without both positions it is not drawn.
 function withLegs(plan, route, index) {
   const path = [plan.hubs[route.start], ...route.stops.map((stop) => plan.retailers[stop]), plan.hubs[route.end]];
-  const legs = path.slice(1).map((site, step) => (path[step].at && site.at ? [path[step].at, site.at] : null));
+  const legs = path
+    .slice(1)
+    .map((site, step) => (path[step].at && site.at ? [path[step].at, ...(route.roads[step] ?? []), site.at] : null));
   return { ...route, index, path, legs: legs.filter(Boolean), lastLeg: legs.at(-1) };
 }
 
