@@ -22,14 +22,17 @@ def forecast(
     date_order: Annotated[
         Literal["dmy", "mdy", "ymd"] | None, typer.Option(help="Settles dates such as 03/04/2026.")
     ] = None,
+    column: Annotated[list[str] | None, typer.Option(metavar="HEADER=FIELD", help="Match a column by hand.")] = None,
 ) -> None:
     """Forecast each retailer's deliveries and pickups for the days after a history."""
     from app.forecasting.files import forecast_file
     from app.settings.schemas import Settings
-    from app.tables.reading import MAX_FILE_BYTES, ReadOptions
+    from app.tables.reading import MAX_FILE_BYTES, ReadOptions, TableError
+    from app.tables.schemas import parse_matches
 
     Settings.parse({"return_ratio": return_ratio}, "options")
-    options = ReadOptions.parse({"sheet": sheet, "encoding": encoding, "decimal": decimal, "date_order": date_order})
+    choices = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "date_order": date_order}
+    options = ReadOptions.parse(choices | {"columns": parse_matches(column or ())}, "options")
     try:
         with history_file.open("rb") as file:
             content = file.read(MAX_FILE_BYTES + 1)
@@ -40,7 +43,12 @@ def forecast(
             raise InputError(f"cannot write {output}: it is the history")
         _check_writable(output, history_file)
 
-    document, warnings = forecast_file(content, options, days, return_ratio)
+    try:
+        document, warnings = forecast_file(content, options, days, return_ratio)
+    except TableError as error:
+        flags = {"columns": "--column"} | {name: f"--{name.replace('_', '-')}" for name in choices}
+        questions = [asked._replace(option=flags.get(asked.option, asked.option)) for asked in error.questions]
+        raise TableError(error.faults, questions) from None
     for warning in warnings:
         typer.echo(f"Warning: {warning}", err=True)
     if output:

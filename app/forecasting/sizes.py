@@ -6,6 +6,7 @@ from app.forecasting.arrays import Floats, fading, known_count, known_mean, know
 
 PATTERN_FADING = np.array([fading(5), fading(24)])[:, None, None]
 """Of a quick and a slow weekly pattern, per week. A third pattern is flat."""
+PATTERN_STEP = 1.3
 SMOOTHERS = np.array(
     [
         # pattern, gain of the level, gain of the trend
@@ -71,7 +72,8 @@ class Sizes:
         before = self._patterns[:-1]
         shares = week / known_quantile(week / before, 0.5)[..., None]
         # Once a weekday is known, the rush before a holiday must not reshape it.
-        shares = np.where(self._pattern_weights > 2, np.clip(shares, before / 1.5, before * 1.5), shares)
+        limited = np.clip(shares, before / PATTERN_STEP, before * PATTERN_STEP)
+        shares = np.where(self._pattern_weights > 2, limited, shares)
         seen = np.isfinite(shares)
         fade = np.where(seen, PATTERN_FADING, 1)
         self._pattern_sums = fade * self._pattern_sums + np.nan_to_num(shares)

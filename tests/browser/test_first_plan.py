@@ -17,6 +17,7 @@ FIRST_ROUTE_PIXELS = """() => {
 @sqlite_only
 def test_a_newcomer_runs_the_script_loads_the_sample_and_sees_a_plan_without_internet(start_server, page):
     page.goto(start_server([sys.executable, ROOT / "run.py"]).address)
+    expect(page.get_by_role("link", name="Upload spreadsheets")).to_have_attribute("href", "/import")
     check_layout(page, "empty")
     page.get_by_role("button", name="Load the sample").click()
     expect(page.get_by_text("8 hubs · 24 retailers")).to_be_visible()

@@ -30,7 +30,7 @@ def test_every_retailer_gets_a_row_for_every_day_without_a_database(run, tmp_pat
 
 def test_an_ambiguous_date_is_refused_until_its_order_is_given(run):
     history = "date,retailer,delivery\n03/04/2026,A,1\n"
-    assert run(history=history).returncode == 2
+    assert "--date-order" in run(history=history).stderr
     assert run("--date-order", "dmy", history=history).stdout.splitlines()[1] == "2026-04-04,A,1,0"
 
 
