@@ -9,7 +9,7 @@ from app.errors import ConflictError
 from app.exports.geojson import join_legs, plan_features
 from app.exports.plan_sheets import PlanSheets
 from app.exports.stored_data import DataKind, stored_sheet
-from app.planning.schemas import StatedPlan
+from app.planning.schemas import Plan
 from app.planning.service import get_run
 from app.tables.writing import XLSX_TYPE
 from app.web.dependencies import Db
@@ -35,7 +35,7 @@ def export_plan(id: Id, database: Db, format: PlanFormat = "xlsx") -> Response:
         day = run.date or run.id
         if format == "problem":
             return download(f"problem-{day}.json", JSON_TYPE, run.input.document)
-        stored, plan = run.latest_plan, StatedPlan.of(run)
+        stored, plan = run.latest_plan, Plan.of(run)
         if stored is None or plan is None:
             raise ConflictError(f"has no plan: its status is {run.status}", record=f"run {quoted(id)}")
         if format == "json":

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
-from app.planning.schemas import StatedPlan
+from app.planning.schemas import Plan
 from solvers import Problem
 from solvers.problem import Site
 
@@ -23,7 +23,7 @@ def join_legs(road_legs: Sequence[Sequence[Line | None]]) -> dict[int, Line]:
     return lines
 
 
-def plan_features(problem: Problem, plan: StatedPlan, road_lines: Mapping[int, Line]) -> Json:
+def plan_features(problem: Problem, plan: Plan, road_lines: Mapping[int, Line]) -> Json:
     """`road_lines` are by the route's index; the others are straight. Without lat and lon, a geometry is null."""
     hubs = {hub.id: hub for hub in problem.hubs}
     retailers = {retailer.id: retailer for retailer in problem.retailers}

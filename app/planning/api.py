@@ -6,7 +6,7 @@ from app.access.api import CurrentCaller
 from app.paging import Page, Paging
 from app.planning import service
 from app.planning.models import RunRow
-from app.planning.schemas import CancelRequest, Run, RunRequest, RunSummary, StatedPlan
+from app.planning.schemas import CancelRequest, Plan, Run, RunRequest, RunSummary
 from app.web.bodies import JsonBody, OptionalJsonBody
 from app.web.dependencies import Db
 from app.web.openapi import EXAMPLE_DATE, takes
@@ -81,4 +81,4 @@ def cancel_run(id: Id, body: OptionalJsonBody, database: Db) -> Run:
 
 
 def _with_plan(run: RunRow) -> Run:
-    return Run.model_validate(run).model_copy(update={"plan": StatedPlan.of(run)})
+    return Run.model_validate(run).model_copy(update={"plan": Plan.of(run)})

@@ -4,10 +4,11 @@ from typing import Annotated, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+import solvers
 from app.dates import Day
 from app.planning.models import RunRow, RunStatus
 from app.roads.schemas import DistanceBasis
-from solvers import InputError, Network, Options, Plan, Problem, Progress
+from solvers import InputError, Network, Options, Problem, Progress
 from solvers.fields import Record
 
 
@@ -58,7 +59,7 @@ class RunSummary(BaseModel):
     finished_at: dt.datetime | None
 
 
-class StatedPlan(Plan):
+class Plan(solvers.Plan):
     """The solver's plan, and where its distances come from."""
 
     distances: DistanceBasis
@@ -69,4 +70,4 @@ class StatedPlan(Plan):
 
 
 class Run(RunSummary):
-    plan: StatedPlan | None = Field(default=None, description="Null until the run has succeeded.")
+    plan: Plan | None = Field(default=None, description="Null until the run has succeeded.")
