@@ -21,11 +21,12 @@ def test_a_newcomer_runs_the_script_loads_the_sample_and_sees_a_plan_without_int
     check_layout(page, "empty")
     page.get_by_role("button", name="Load the sample").click()
     expect(page.get_by_text("8 hubs · 24 retailers")).to_be_visible()
+    page.wait_for_load_state()
     check_layout(page, "sample")
     page.get_by_role("button", name="Plan", exact=True).click()
 
     expect(page.get_by_text("24 of 24")).to_be_visible()
-    plan = page.request.get(f"{page.url}/plan.json").json()
+    plan = page.request.get(f"{page.url}/export?format=json").json()
     expect(page.locator("#total-cost")).to_have_text(f"{plan['totals']['cost']:,.2f} EUR")
     expect(page.locator("#total-co2")).to_have_text(f"{plan['totals']['co2_kg']:,.0f} kg")
     expect(page.locator("h1 + .badge")).to_have_text(

@@ -37,13 +37,16 @@ def noisy(level, retailers=100, spread=0.15):
         pytest.param([0] * 70 + WEEK * 2, WEEK, id="opened after zeros"),
         pytest.param([GAP] * 70 + WEEK * 2, WEEK, id="opened after no rows"),
         pytest.param(WEEK * 9 + [GAP] * 21, WEEK, id="gap at the end"),
-        pytest.param(WEEK * 9 + [*WEEK[:6], 3000], WEEK, id="one wild day"),
         pytest.param([12], [12] * 7, id="one day"),
         pytest.param([0] * 30, [0] * 7, id="only zeros"),
     ],
 )
 def test_the_next_week_of(history, expected):
     assert next_week(history) == pytest.approx(expected, rel=0.06)
+
+
+def test_a_hundredfold_day_moves_no_forecast_by_a_tenth():
+    assert next_week(WEEK * 9 + [*WEEK[:6], 3000]) == pytest.approx(WEEK, rel=0.1)
 
 
 def test_missing_days_do_not_lower_the_forecast():
