@@ -2,6 +2,8 @@
 
 import typer
 
+from app.cli.forecast import forecast
+from app.cli.importing import import_file
 from app.cli.keys import keys
 from app.cli.serve import serve
 from app.cli.solve import solve
@@ -16,6 +18,8 @@ cli = typer.Typer(
 )
 cli.command()(solve)
 cli.command()(serve)
+cli.command("import")(import_file)
+cli.command()(forecast)
 cli.add_typer(keys, name="keys")
 cli.command()(study)
 

@@ -2,7 +2,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar, cast
 
-from sqlalchemy import func, select
+from sqlalchemy import func, insert, select, update
 from sqlalchemy.orm import Session
 
 from app.errors import ConflictError, NotFoundError
@@ -73,6 +73,20 @@ def save_record(session: Session, kind: Kind[R], record: R, *, may_replace: bool
     if isinstance(record, HubRecord) and record.stock is not None:
         record_count(session, record.id, get_settings(session).today(), record.stock)
     return is_new
+
+
+def save_records(session: Session, kind: Kind[R], records: Sequence[R]) -> None:
+    """Add or replace many records that differ from what is stored.
+
+    Unlike `save_record`, it leaves the limit, a truck's hub and a hub's `stock` to the caller.
+    """
+    is_sample = dict(session.execute(select(kind.table.id, kind.table.is_sample)).all())
+    rows = [as_columns(record) | {"is_edited": is_sample.get(record.id, False)} for record in records]
+    if added := [row for row in rows if row["id"] not in is_sample]:
+        # Rows with nulls in different columns would otherwise each get a statement of their own.
+        session.execute(insert(kind.table).execution_options(render_nulls=True), added)
+    if changed := [row for row in rows if row["id"] in is_sample]:
+        session.execute(update(kind.table), changed)
 
 
 def delete_record(session: Session, kind: Kind[Any], id: str) -> None:

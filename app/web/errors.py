@@ -12,6 +12,8 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from app.errors import ConflictError, NotFoundError
+from app.tables.reading import TableError
+from app.tables.schemas import CellNotice, OpenQuestion
 from app.web.rendering import render
 from solvers import InputError
 from solvers.errors import explain
@@ -44,6 +46,8 @@ class ProblemDocument(BaseModel):
     code: str = Field(description="Stable, for programs.", examples=[InputError.code])
     record: str | None = Field(default=None, examples=["retailer 'R1'"])
     field: str | None = Field(default=None, examples=["lat"])
+    faults: list[CellNotice] | None = Field(default=None, description="Every faulty cell of an imported file.")
+    questions: list[OpenQuestion] | None = Field(default=None, description="What an imported file leaves open.")
 
 
 def handle_errors(app: FastAPI) -> None:
@@ -68,6 +72,8 @@ def _describe(error: Exception) -> tuple[ProblemDocument, Mapping[str, str]]:
         place, *location = failure["loc"]
         error = explain({**failure, "loc": location}, {}, place)
     match error:
+        case TableError():
+            return _table_problem(error), {}
         case InputError():
             status = {NotFoundError: 404, ConflictError: 409}.get(type(error), 422)
             return _problem(status, str(error), error.record, error.field), {}
@@ -80,6 +86,15 @@ def _describe(error: Exception) -> tuple[ProblemDocument, Mapping[str, str]]:
         case ClientDisconnect():
             return _problem(400, "The request broke off."), {}
     return _problem(500, "Something went wrong in the server. Its log has the details."), {}
+
+
+def _table_problem(error: TableError) -> ProblemDocument:
+    others = len(error.questions) + len(error.faults) - 1
+    first = error.questions[0] if error.questions else error.faults[0]
+    field = error.questions[0].option if error.questions else error.faults[0].field
+    problem = _problem(422, f"{first} (and {others:,} more)" if others else str(first), "file", field)
+    problem.faults, problem.questions = CellNotice.listing(error.faults), OpenQuestion.listing(error.questions)
+    return problem
 
 
 def _problem(status: int, detail: str, record: str | None = None, field: str | None = None) -> ProblemDocument:

@@ -48,7 +48,8 @@ def _identity(nouns: str, id: str, name: str, last_resort: str = "") -> tuple[Co
 
 
 def _reference(field: str, nouns: str, example: str) -> ColumnDefinition:
-    synonyms = f"{_ids(nouns)}, id, code, รหัส, {_names(nouns)}, name, ชื่อ"
+    # Beside "Store", a bare "id" may only number the rows.
+    synonyms = f"{_ids(nouns)}, {nouns}, id, code, รหัส, {_names(nouns)}, name, ชื่อ"
     return _column(field, field.title(), "id", example, synonyms, required=True)
 
 

@@ -30,7 +30,8 @@ def bracketed(header: str) -> str:
 def _known_headers(kind: Kind) -> dict[str, tuple[int, str]]:
     known: dict[str, tuple[int, str]] = {}
     for column in COLUMNS[kind]:
-        for rank, header in enumerate((column.field, column.label, *column.synonyms)):
+        own = () if column.field in column.synonyms else (column.field, column.label)
+        for rank, header in enumerate((*own, *column.synonyms)):
             known.setdefault(key(header), (rank, column.field))
     return known
 

@@ -30,6 +30,8 @@ def read_records(body: Body, fields: dict[str, int], options: ReadOptions, table
         _keep_rows_of_kind(body, fields["type"], options, table)
     elif options.hub_types:
         table.faults.append(Notice("the option hub_types is set, but no column is matched to type"))
+    if any(question.option == "hub_types" for question in table.questions):
+        return
     record, limit = _RECORDS[table.kind]
     if len(body.rows) > limit:
         raise InputError(f"the file has {len(body.rows):,} {table.kind}; the limit is {limit:,}")

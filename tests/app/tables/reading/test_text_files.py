@@ -221,3 +221,12 @@ def test_the_examples_make_a_valid_file(kind, heading):
 def test_the_reader_imports_no_web_or_database_library():
     code = "import sys, app.tables.reading; sys.exit(bool({'fastapi', 'sqlalchemy'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize("header", ["id,store", "retailer,retailer id", "store name,id"])
+def test_the_column_most_likely_to_hold_ids_names_the_retailer(header):
+    assert rows(f"{header},date,qty\nother,R1,2026-03-01,5", "history")[0]["retailer"] == "R1"
+
+
+def test_hub_types_are_asked_for_before_the_rows_are_counted():
+    assert asked(read("id,type\nH,Lager\n" + "".join(f"{n},Laden\n" for n in range(600)), "hubs")) == ["hub_types"]

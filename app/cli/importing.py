@@ -1,0 +1,98 @@
+"""`hubroute import`: store a spreadsheet, or show how it is read."""
+
+from __future__ import annotations
+
+import json
+import sys
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from solvers import InputError
+from solvers.errors import quoted
+
+if TYPE_CHECKING:
+    from app.tables.reading import Table
+
+KINDS = "hubs, retailers, trucks, forecasts, history, stock, distances or durations"
+
+
+def import_file(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=f"One of {KINDS}.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV, TSV, xlsx, xls or ods file.")],
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Print the rows as JSON. Stored data is neither read nor changed.")
+    ] = False,
+    sheet: Annotated[str | None, typer.Option(help="The name of the workbook's sheet.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="A text file's encoding, such as cp874.")] = None,
+    decimal: Annotated[str | None, typer.Option(metavar=".|,", help="The decimal mark.")] = None,
+    date_order: Annotated[str | None, typer.Option(metavar="dmy|mdy|ymd", help="How to read 03/04/2026.")] = None,
+    date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="The day of a file without dates.")] = None,
+    unit: Annotated[str | None, typer.Option(metavar="km|m|mi|min|s|h", help="The unit of a matrix.")] = None,
+    column: Annotated[
+        list[str] | None, typer.Option(metavar="HEADER=FIELD", help="Match a column by hand; HEADER= ignores it.")
+    ] = None,
+    hub_type: Annotated[list[str] | None, typer.Option(help="A value of the type column that means a hub.")] = None,
+) -> None:
+    """Import a table: all of it, or nothing and a list of its faults. Repeating it changes nothing."""
+    from app.tables.reading import COLUMNS, ReadOptions, TableError
+    from app.tables.schemas import parse_matches
+    from app.tables.service import read_file
+
+    if kind not in COLUMNS:
+        raise InputError(f"must be {KINDS}, not {quoted(kind)}", field="KIND")
+    choices = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "date_order": date_order, "date": date}
+    by_hand = {"unit": unit, "columns": parse_matches(column or ()), "hub_types": hub_type or None}
+    table = read_file(_content(file), kind, ReadOptions.parse(choices | by_hand, "options"))
+    try:
+        (_print_rows if dry_run else _store)(table)
+    except TableError as error:
+        flags = {"columns": "column", "hub_types": "hub-type"}
+        questions = [
+            question._replace(option=f"--{flags.get(question.option, question.option).replace('_', '-')}")
+            for question in error.questions
+        ]
+        raise TableError(error.faults, questions) from None
+
+
+def _content(file: Path) -> bytes:
+    from app.tables.reading import MAX_FILE_BYTES
+
+    try:
+        with file.open("rb") as stream:
+            # One byte more lets the reader refuse an oversized file without its being loaded.
+            return stream.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {file}: {error.strerror}") from None
+
+
+def _print_rows(table: Table) -> None:
+    table.check()
+    for warning in table.warnings:
+        typer.echo(f"Warning: {warning}", err=True)
+    rows: list[dict[str, Any]] = table.rows
+    if matrix := table.matrix:
+        measure = "distance_km" if table.kind == "distances" else "duration_minutes"
+        rows = [
+            {"from": origin, "to": target, measure: leg}
+            for origin, legs in zip(matrix.origins, matrix.values, strict=True)
+            for target, leg in zip(matrix.targets, legs, strict=True)
+        ]
+    lines = ",\n".join(map(json.JSONEncoder(ensure_ascii=False).encode, rows))
+    sys.stdout.buffer.write(f"[\n{lines}\n]\n".encode())
+
+
+def _store(table: Table) -> None:
+    from app.config import read_config
+    from app.database import open_database
+    from app.tables.reading import Notice
+    from app.tables.service import import_table
+
+    with closing(open_database(read_config())) as database, database.writing() as session:
+        report = import_table(session, table)
+    for warning in report.warnings:
+        typer.echo(f"Warning: {Notice(**dict(warning))}", err=True)
+    counts = f"{report.added:,} added, {report.changed:,} changed, {report.unchanged:,} unchanged"
+    typer.echo(f"Imported {report.kind}: {counts}.")

@@ -1,0 +1,54 @@
+import json
+import subprocess
+
+import pytest
+
+from tests.app.tables import files
+from tests.support.databases import sqlite_only
+from tests.support.servers import HUBROUTE
+from tests.support.tools import clean_environment
+
+
+@pytest.fixture
+def run(tmp_path):
+    def run(kind, content, *flags):
+        file = tmp_path / "table.csv"
+        if content is not None:
+            file.write_text(content, encoding="utf-8")
+        environment = clean_environment(HUBROUTE_DATA_DIR=tmp_path / "data")
+        command = [HUBROUTE, "import", kind, file, *flags]
+        return subprocess.run(command, env=environment, capture_output=True, encoding="utf-8")
+
+    return run
+
+
+def test_a_dry_run_prints_only_the_rows_and_makes_no_database(run, tmp_path):
+    result = run("trucks", "Ref;Capacity;Depot\nรถ;2,5;Nowhere\n", "--dry-run", "--column", "Ref=id")
+    assert json.loads(result.stdout) == [{"id": "รถ", "capacity": 2.5, "hub": "Nowhere"}]
+    assert "far below" in result.stderr
+    assert not (tmp_path / "data").exists()
+
+
+def test_an_open_question_names_its_flag(run):
+    orders = "date,retailer,delivery\n03/04/2026,R,5\n"
+    refused = run("history", orders, "--dry-run")
+    assert (refused.returncode, refused.stdout) == (2, "")
+    assert "--date-order" in refused.stderr
+    answered = run("history", orders, "--dry-run", "--date-order", "dmy")
+    assert json.loads(answered.stdout) == [{"date": "2026-04-03", "retailer": "R", "delivery": 5}]
+
+
+@sqlite_only
+def test_an_import_is_stored_and_a_faulty_one_is_listed(run, api):
+    assert run("retailers", files.SITES).stdout == "Imported retailers: 3 added, 0 changed, 0 unchanged.\n"
+    assert api.get("/retailers").json()["total"] == 3
+    refused = run("forecasts", files.DEMAND + "Moon,1,1\nMars,1,1\n")
+    assert refused.returncode == 2
+    assert [line.partition(",")[0] for line in refused.stderr.splitlines()[1:]] == ["row 5", "row 6"]
+
+
+@pytest.mark.parametrize(("kind", "cause"), [("hubs", "cannot read"), ("depots", "KIND must be hubs, retailers")])
+def test_a_missing_file_or_unknown_kind_is_one_message(run, kind, cause):
+    result = run(kind, None)
+    assert (result.returncode, len(result.stderr.splitlines())) == (2, 1)
+    assert cause in result.stderr

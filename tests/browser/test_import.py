@@ -1,0 +1,72 @@
+from playwright.sync_api import expect
+
+from tests.app.tables import files
+from tests.support.browser import check_layout
+from tests.support.databases import sqlite_only
+from tests.support.planning import put
+
+
+def choose(page, kind, content):
+    page.get_by_role("radio", name=kind).check()
+    page.locator("#file").set_input_files({"name": "table.csv", "mimeType": "text/csv", "buffer": content.encode()})
+
+
+def store(page, kind, outcome):
+    page.get_by_role("button", name=f"Import {kind}").click()
+    expect(page.locator("[data-done]")).to_contain_text(outcome)
+
+
+@sqlite_only
+def test_a_managers_own_files_lead_to_a_plan_of_a_past_day(page, address, api, worker):
+    page.goto(f"{address}/import")
+    check_layout(page, "import")
+    choose(page, "Hubs", files.SITES)
+    expect(page.locator("#count-added")).to_have_text("1")
+    assert api.get("/hubs").json()["total"] == 0
+    store(page, "hubs", "1 added")
+    page.get_by_role("button", name="Read its retailers").click()
+    expect(page.locator("#count-added")).to_have_text("3")
+    expect(page.locator("#map canvas").first).to_be_visible()
+    check_layout(page, "import-sites")
+    store(page, "retailers", "3 added")
+
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Choose a file of trucks").click()
+    chooser.value.set_files({"name": "trucks.csv", "mimeType": "text/csv", "buffer": files.TRUCKS.encode()})
+    store(page, "trucks", "1 added")
+    choose(page, "Distances", files.METRES)
+    expect(page.get_by_role("heading", name="a question open")).to_be_visible()
+    check_layout(page, "import-question")
+    page.locator("[data-answer=unit][value=m]").click()
+    expect(page.get_by_text("is 5.2 km")).to_be_visible()
+    store(page, "distances", "16 added")
+    choose(page, "Forecasts", files.DEMAND)
+    store(page, "forecasts", "6 added")
+    expect(page.get_by_label("Day", exact=True)).to_have_value("2021-06-14")
+    check_layout(page, "import-done")
+
+    page.get_by_role("button", name="Plan this day").click()
+    expect(page.get_by_role("button", name="Approve")).to_be_visible()
+    expect(page.locator("main")).to_contain_text("74.8")
+
+
+@sqlite_only
+def test_faults_are_shown_as_text_and_a_column_can_be_matched_by_hand(page, address, api):
+    put(api, "/retailers/A", {"name": "Ash", "lat": 52.5, "lon": 13.4})
+    page.goto(f"{address}/import")
+    rows = "A,<b>Ash</b>,52.5,13.4,<i>soon</i>,8\nB,Birch,52.4,13.3,late,9\nC,Cedar,0,0,5,10\n"
+    choose(page, "Retailers", f"Id,Name,Lat,Lon,Service time,Dock\n{rows}")
+    expect(page.get_by_role("alert")).to_contain_text("<i>soon</i>")
+    expect(page.get_by_role("button", name="Import retailers")).to_have_count(0)
+    check_layout(page, "import-faults")
+    with page.expect_download() as saved:
+        page.get_by_role("button", name="Download the list").click()
+    assert [line[:5] for line in saved.value.path().read_text("utf-8").splitlines()[1:]] == ['2,"E"', '3,"E"']
+
+    page.get_by_label("Read Dock as").select_option("Service minutes")
+    expect(page.locator("#count-changed")).to_have_text("1")
+    expect(page.locator("ins").first).to_have_text("<b>Ash</b>")
+    expect(page.locator(".card.warn")).to_contain_text("0,0")
+    check_layout(page, "import-changes")
+    store(page, "retailers", "2 added, 1 changed")
+    assert api.get("/retailers/B").json()["service_minutes"] == 9
