@@ -5,8 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from app.cli.solve import _check_writable, _write
-from solvers import InputError
+from app.cli.files import check_writable, options_as_flags, table_content, write_whole
 
 
 def forecast(
@@ -27,31 +26,20 @@ def forecast(
     """Forecast each retailer's deliveries and pickups for the days after a history."""
     from app.forecasting.files import forecast_file
     from app.settings.schemas import Settings
-    from app.tables.reading import MAX_FILE_BYTES, ReadOptions, TableError
+    from app.tables.reading import ReadOptions
     from app.tables.schemas import parse_matches
 
     Settings.parse({"return_ratio": return_ratio}, "options")
     choices = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "date_order": date_order}
     options = ReadOptions.parse(choices | {"columns": parse_matches(column or ())}, "options")
-    try:
-        with history_file.open("rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot read {history_file}: {error.strerror}") from None
+    content = table_content(history_file)
     if output:
-        if output.is_file() and output.samefile(history_file):
-            raise InputError(f"cannot write {output}: it is the history")
-        _check_writable(output, history_file)
-
-    try:
+        check_writable(output, history_file, "the history")
+    with options_as_flags():
         document, warnings = forecast_file(content, options, days, return_ratio)
-    except TableError as error:
-        flags = {"columns": "--column"} | {name: f"--{name.replace('_', '-')}" for name in choices}
-        questions = [asked._replace(option=flags.get(asked.option, asked.option)) for asked in error.questions]
-        raise TableError(error.faults, questions) from None
     for warning in warnings:
         typer.echo(f"Warning: {warning}", err=True)
     if output:
-        _write(output, document)
+        write_whole(output, document)
     else:
         typer.echo(document, nl=False)

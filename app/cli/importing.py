@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from app.cli.files import options_as_flags, table_content
 from solvers import InputError
 from solvers.errors import quoted
 
@@ -37,7 +38,7 @@ def import_file(
     hub_type: Annotated[list[str] | None, typer.Option(help="A value of the type column that means a hub.")] = None,
 ) -> None:
     """Import a table: all of it, or nothing and a list of its faults. Repeating it changes nothing."""
-    from app.tables.reading import COLUMNS, ReadOptions, TableError
+    from app.tables.reading import COLUMNS, ReadOptions
     from app.tables.schemas import parse_matches
     from app.tables.service import read_file
 
@@ -45,27 +46,9 @@ def import_file(
         raise InputError(f"must be {KINDS}, not {quoted(kind)}", field="KIND")
     choices = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "date_order": date_order, "date": date}
     by_hand = {"unit": unit, "columns": parse_matches(column or ()), "hub_types": hub_type or None}
-    table = read_file(_content(file), kind, ReadOptions.parse(choices | by_hand, "options"))
-    try:
+    table = read_file(table_content(file), kind, ReadOptions.parse(choices | by_hand, "options"))
+    with options_as_flags():
         (_print_rows if dry_run else _store)(table)
-    except TableError as error:
-        flags = {"columns": "column", "hub_types": "hub-type"}
-        questions = [
-            question._replace(option=f"--{flags.get(question.option, question.option).replace('_', '-')}")
-            for question in error.questions
-        ]
-        raise TableError(error.faults, questions) from None
-
-
-def _content(file: Path) -> bytes:
-    from app.tables.reading import MAX_FILE_BYTES
-
-    try:
-        with file.open("rb") as stream:
-            # One byte more lets the reader refuse an oversized file without its being loaded.
-            return stream.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot read {file}: {error.strerror}") from None
 
 
 def _print_rows(table: Table) -> None:

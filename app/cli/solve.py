@@ -1,6 +1,5 @@
 """`hubroute solve`: plan a problem file, without a server or database."""
 
-import os
 import signal
 import sys
 import threading
@@ -10,7 +9,8 @@ from typing import Annotated
 import typer
 
 import solvers
-from solvers import InputError, Method, Network, Options, Plan, Problem, RouteOutline
+from app.cli.files import check_writable, write_whole
+from solvers import Method, Network, Options, Plan, Problem, RouteOutline
 
 
 def solve(
@@ -38,7 +38,7 @@ def solve(
     problem = problem.replace(network=network) if network else problem
     routes = solvers.read_routes(start) if start else None
     if output:
-        _check_writable(output, problem_file)
+        check_writable(output, problem_file, "the problem file")
 
     solvers.warm_up(
         lambda: typer.echo("Compiling the solver. This happens once and takes about half a minute.", err=True)
@@ -47,7 +47,7 @@ def solve(
 
     document = plan.model_dump_json(indent=1).encode() + b"\n"
     if output:
-        _write(output, document)
+        write_whole(output, document)
     if output or sys.stdout.isatty():
         from app.cli.summary import print_summary
 
@@ -66,29 +66,3 @@ def _solve_until_interrupted(problem: Problem, options: Options, start: tuple[Ro
             return solvers.solve(problem, options, start=start, on_progress=show, should_stop=interrupted.is_set)
     finally:
         signal.signal(signal.SIGINT, previous)
-
-
-def _check_writable(output: Path, problem_file: Path) -> None:
-    """Said before the search, so that its time is not lost."""
-    if output.is_dir():
-        raise InputError(f"cannot write {output}: it is a folder")
-    if not output.parent.is_dir():
-        raise InputError(f"cannot write {output}: there is no folder {output.parent}")
-    if not os.access(output if output.exists() else output.parent, os.W_OK):
-        raise InputError(f"cannot write {output}: permission denied")
-    if output.is_file() and output.samefile(problem_file):
-        raise InputError(f"cannot write {output}: it is the problem file")
-
-
-def _write(output: Path, document: bytes) -> None:
-    """A failed write leaves an earlier plan whole. A device or link is written through, not replaced."""
-    is_plain = not output.is_symlink() and (output.is_file() or not output.exists())
-    draft = output.with_name(f".{output.name}.{os.getpid()}.tmp") if is_plain else output
-    try:
-        draft.write_bytes(document)
-        if is_plain:
-            draft.replace(output)
-    except OSError as error:
-        if is_plain:
-            draft.unlink(missing_ok=True)
-        raise InputError(f"cannot write {output}: {error.strerror}") from None

@@ -17,8 +17,8 @@ def store(page, kind, outcome):
 
 
 @sqlite_only
-def test_a_managers_own_files_lead_to_a_plan_of_a_past_day(page, address, api, worker):
-    page.goto(f"{address}/import")
+def test_a_managers_own_files_lead_to_a_plan_of_a_past_day(page, api, start_server):
+    page.goto(f"{start_server().address}/import")
     check_layout(page, "import")
     choose(page, "Hubs", files.SITES)
     expect(page.locator("#count-added")).to_have_text("1")

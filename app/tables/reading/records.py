@@ -62,7 +62,7 @@ def _keep_rows_of_kind(body: Body, column: int, options: ReadOptions, table: Tab
     keys = {value: key(value) for value in types if value}
     table.type_values = list(keys)[:MAX_TYPE_CHOICES]
     hub_keys = {key(value) for value in (HUB_TYPES if options.hub_types is None else options.hub_types)}
-    hubs = {value for value in keys if keys[value] in hub_keys}
+    hubs = table.hub_types = {value for value in keys if keys[value] in hub_keys}
     for value in options.hub_types or ():
         if key(value) not in keys.values():
             table.warnings.append(body.notice(None, column, f"no row has the hub type {quoted(value)}"))

@@ -124,6 +124,8 @@ class Table:
     """The file has no ids, so each row's name stands in for its id."""
     type_values: list[str] = field(default_factory=list)
     """The distinct values of a sites file's type column, from which `hub_types` picks."""
+    hub_types: set[str] = field(default_factory=set)
+    """Those of them that were taken to mean a hub."""
 
     @property
     def fields(self) -> set[str]:

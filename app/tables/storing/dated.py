@@ -42,7 +42,7 @@ def draft_history(session: Session, draft: Draft) -> None:
 
 
 def draft_forecasts(session: Session, draft: Draft) -> None:
-    """A blank cell is 0. A computed forecast or the sample's is replaced whole, so that none of it passes as supplied."""
+    """A blank cell is 0. A computed or sample forecast is replaced whole, so that none of it passes as supplied."""
     keys = _keys(session, draft, RETAILERS)
     columns = ForecastRow.delivery, ForecastRow.pickup, ForecastRow.source
     stored = _stored(session, keys, ForecastRow.date, ForecastRow.retailer, *columns)

@@ -28,6 +28,7 @@ def draft_records(kind: Kind[Any], session: Session, draft: Draft) -> None:
     today = get_settings(session).today()
     counted = dict(session.execute(select(StockCount.hub, StockCount.quantity).where(StockCount.date == today)).all())
     blanks = dict.fromkeys(draft.table.fields)
+    refused = {(fault.row, fault.field) for fault in draft.table.faults}
     records, accepted = [], {}
     for index, id in _identify(session, kind, draft):
         given, before = blanks | draft.table.rows[index] | {"id": id}, stored.get(id)
@@ -42,12 +43,14 @@ def draft_records(kind: Kind[Any], session: Session, draft: Draft) -> None:
         try:
             record = kind.record.parse((before or {}) | replaced | given)
         except InputError as error:
-            draft.refuse(index, error.field or "id", f"{error.field or 'the row'} {error.cause}")
+            # A cell that the reader refused is missing from its row, which is no second fault.
+            if (draft.table.row_numbers[index], error.field) not in refused:
+                draft.refuse(index, error.field or "id", f"{error.field or 'the row'} {error.cause}")
             continue
         values = accepted[index] = as_columns(record)
         if values != before:
             records.append(record)
-        if (stock := given.get("stock")) is not None:
+        if (stock := getattr(record, "stock", None)) is not None:
             values, before = values | {"stock": stock}, before and before | {"stock": counted.get(id)}
             if stock != counted.get(id):
                 draft.writes.append(partial(record_count, session, id, today, stock))

@@ -13,12 +13,13 @@ def test_the_examples_work_in_the_order_of_the_document(api, pages, address, wor
     tried = []
     for path, operations in pages.get("/openapi.json").json()["paths"].items():
         for method, operation in operations.items():
-            if "requestBody" not in operation or "/runs/{id}" in path:
+            content = operation.get("requestBody", {}).get("content", {})
+            if "application/json" not in content or "/runs/{id}" in path:
                 continue
             values = {
                 entry["name"]: example_of(entry) for entry in operation.get("parameters", []) if entry["required"]
             }
-            for example in operation["requestBody"]["content"]["application/json"]["examples"].values():
+            for example in content["application/json"]["examples"].values():
                 tried.append(api.request(method, address + path.format(**values), json=example["value"]))
     assert [response.status_code for response in tried] == [200, 201, 201, 201, 200, 200, 200, 202, 202]
     assert [wait_for_end(api, run.json()["id"])["plan"]["status"] for run in tried[-2:]] == ["optimal", "optimal"]

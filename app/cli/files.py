@@ -1,0 +1,61 @@
+"""Reading and writing the files that commands are given."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from solvers import InputError
+
+
+def table_content(file: Path) -> bytes:
+    from app.tables.reading import MAX_FILE_BYTES
+
+    try:
+        with file.open("rb") as stream:
+            # One byte more lets the reader refuse an oversized file without its being loaded.
+            return stream.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {file}: {error.strerror}") from None
+
+
+@contextmanager
+def options_as_flags() -> Iterator[None]:
+    """A table's open questions name the reader's options. On the command line those are flags."""
+    from app.tables.reading import TableError
+
+    try:
+        yield
+    except TableError as error:
+        flags = {"columns": "column", "hub_types": "hub-type"}
+        questions = [
+            question._replace(option=f"--{flags.get(question.option, question.option).replace('_', '-')}")
+            for question in error.questions
+        ]
+        raise TableError(error.faults, questions) from None
+
+
+def check_writable(output: Path, source: Path, source_name: str) -> None:
+    """Said before the work, so that its time is not lost."""
+    if output.is_dir():
+        raise InputError(f"cannot write {output}: it is a folder")
+    if not output.parent.is_dir():
+        raise InputError(f"cannot write {output}: there is no folder {output.parent}")
+    if not os.access(output if output.exists() else output.parent, os.W_OK):
+        raise InputError(f"cannot write {output}: permission denied")
+    if output.is_file() and output.samefile(source):
+        raise InputError(f"cannot write {output}: it is {source_name}")
+
+
+def write_whole(output: Path, document: bytes) -> None:
+    """A failed write leaves an earlier file whole. A device or link is written through, not replaced."""
+    is_plain = not output.is_symlink() and (output.is_file() or not output.exists())
+    draft = output.with_name(f".{output.name}.{os.getpid()}.tmp") if is_plain else output
+    try:
+        draft.write_bytes(document)
+        if is_plain:
+            draft.replace(output)
+    except OSError as error:
+        if is_plain:
+            draft.unlink(missing_ok=True)
+        raise InputError(f"cannot write {output}: {error.strerror}") from None
