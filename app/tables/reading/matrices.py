@@ -27,8 +27,12 @@ def find_labels(grid: Grid) -> tuple[int, int]:
 def read_matrix(body: Body, titles: list[str], options: ReadOptions, table: Table) -> None:
     columns = [body.describe(index, None) for index in range(len(body.header))]
     used = [index for index, column in enumerate(columns) if column.header or column.samples]
-    side, *others = used
-    targets = [index for index in others if columns[index].header and not is_total(body.header[index])]
+    side = _label_column(body, used)
+    targets = [index for index in used if index != side and columns[index].header and not is_total(body.header[index])]
+    sites = set(map(shown, body.column(side)))
+    for index in [index for index in targets if columns[index].header not in sites and _holds_words(body, index)]:
+        targets.remove(index)
+        table.warnings.append(body.notice(None, index, "is not used"))
     fields = {side: "origin"} | dict.fromkeys(targets, "target")
     table.columns = [columns[index]._replace(field=fields.get(index)) for index in used]
     if not targets or columns[side].header in ("0", "0.0", "0,0"):
@@ -54,6 +58,21 @@ def read_matrix(body: Body, titles: list[str], options: ReadOptions, table: Tabl
     values = zip(*(parse_column(body, index, field, parse, table, UNKNOWN) for index in targets), strict=True)
     table.matrix = Matrix(origins, labels, [[leg if isinstance(leg, float) else None for leg in row] for row in values])
     table.row_numbers = body.numbers
+
+
+def _label_column(body: Body, used: list[int]) -> int:
+    """The first, unless it has a header and another column repeats the header's sites."""
+    headers = set(map(shown, body.header)) - {""}
+
+    def repeats_the_header(index: int) -> bool:
+        return 2 * len(headers.intersection(map(shown, body.column(index)))) > len(body.rows)
+
+    return next(filter(repeats_the_header, used), used[0]) if shown(body.header[used[0]]) else used[0]
+
+
+def _holds_words(body: Body, index: int) -> bool:
+    texts = [text for text in map(shown, body.column(index)) if text and text.lower() not in UNKNOWN]
+    return bool(texts) and not any(letter.isdigit() for text in texts for letter in text)
 
 
 def _labels(body: Body, side: int, targets: list[int], table: Table) -> tuple[list[str], list[str]]:

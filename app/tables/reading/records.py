@@ -76,7 +76,9 @@ def _keep_rows_of_kind(body: Body, column: int, options: ReadOptions, table: Tab
     if skipped := [index for index, kept in enumerate(keep) if not kept]:
         values = ", ".join(map(quoted, list(dict.fromkeys(types[index] for index in skipped))[:10]))
         rows = rows_named([body.numbers[index] for index in skipped])
-        message = f"skipped {rows}, since the type {values} is not one of {table.kind}; if it is, set hub_types"
+        message = (
+            f"skipped {rows}: the type {values} is taken to mean {'retailers' if table.kind == 'hubs' else 'hubs'}"
+        )
         table.warnings.append(body.notice(None, column, message))
     body.rows = [row for row, kept in zip(body.rows, keep, strict=True) if kept]
     body.numbers = [number for number, kept in zip(body.numbers, keep, strict=True) if kept]

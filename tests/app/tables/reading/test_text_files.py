@@ -182,6 +182,13 @@ def test_a_matrix_needs_its_unit():
     assert places(read("km,A,A\nA,0,-1\nB,x,0", "distances").faults) == [(1, "C"), (2, "C"), (3, "B")]
 
 
+@pytest.mark.parametrize("text", ["A,B,\n0,5,A\n6,0,B", ",A,B,Remarks\nA,0,5,checked\nB,6,0,"])
+def test_a_matrix_may_have_its_labels_last_or_a_column_of_remarks(text):
+    table = read(text, "distances", unit="km")
+    assert (table.faults, table.matrix) == ([], (["A", "B"], ["A", "B"], [[0, 5], [6, 0]]))
+    assert places(table.warnings) == ([(None, "D")] if "Remarks" in text else [])
+
+
 def test_doubtful_positions_get_warnings():
     table = read("id,lat,lon\nA,52,13\nB,52.1,13\nC,52,13.1\nD,52.2,13\nE,13,52\nF,0,0\nG,40,-3")
     assert places(table.warnings) == [(6, "B"), (7, "B"), (8, "B")]
