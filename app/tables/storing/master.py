@@ -27,16 +27,20 @@ def draft_records(kind: Kind[Any], session: Session, draft: Draft) -> None:
     hubs = Directory(stored_entries(session, HUBS), "hub")
     today = get_settings(session).today()
     counted = dict(session.execute(select(StockCount.hub, StockCount.quantity).where(StockCount.date == today)).all())
-    blanks = dict.fromkeys(draft.table.fields)
+    blanks: dict[str, Any] = dict.fromkeys(draft.table.fields)
+    faulty = {fault.row for fault in draft.table.faults}
     refused = {(fault.row, fault.field) for fault in draft.table.faults}
     records, accepted = [], {}
     for index, id in _identify(session, kind, draft):
-        given, before = blanks | draft.table.rows[index] | {"id": id}, stored.get(id)
+        given, before = blanks | draft.table.rows[index], stored.get(id)
+        given["id"] = id
         if before and draft.table.ids_from_names:
             # The name only served to find the record, and may be its id or another spelling.
             given["name"] = before["name"]
         if given.get("hub") is not None:
             given["hub"] = hubs.resolve(draft, index, "hub")
+        if draft.table.row_numbers[index] in faulty:
+            continue
         replaced = {
             name: None for mark, names in _OTHER_POSITION.items() if given.get(mark) is not None for name in names
         }
@@ -69,10 +73,15 @@ def _identify(session: Session, kind: Kind[Any], draft: Draft) -> Iterator[tuple
     # Only its exact id reaches a record of the sample: a user's shop may well be in the same town.
     entries = stored_entries(session, kind)
     own = Directory((entry for entry in entries if not entry.is_sample), kind.noun)
-    ids_in_file = {row["id"] for row in table.rows}
+    ids_in_file = {row.get("id") for row in table.rows}
     first_rows: dict[str, int] = {}
+    seen: set[str] = set()
     for index, row in enumerate(table.rows):
-        id, found = row["id"], own.find(row["id"])
+        # The reader has reported an id that is missing or repeated.
+        if "id" not in row or row["id"] in seen:
+            continue
+        seen.add(id := row["id"])
+        found = own.find(id)
         if table.ids_from_names and len(found) > 1:
             draft.refuse(index, "id", own.explain(id))
             continue
@@ -107,7 +116,3 @@ def _place_sites(session: Session, kind: Kind[Any], draft: Draft, sites: dict[in
     for place, message in site_warnings([(site["lat"], site["lon"]) for site in placed.values()], others):
         if rows[index := indices[place]] not in warned:
             draft.warn(index, "lat", f"{quoted(placed[index]['name'] or placed[index]['id'])} {message}")
-
-    if unplaced := [index for index, site in sites.items() if site["lat"] is None and site["x"] is None]:
-        which = f"{len(unplaced):,} {kind.noun}s, from this row on, have" if unplaced[1:] else f"this {kind.noun} has"
-        draft.warnings.append(Notice(f"{which} no position, so planning needs a distance matrix", rows[unplaced[0]]))
