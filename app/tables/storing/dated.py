@@ -93,9 +93,15 @@ def _keys(session: Session, draft: Draft, kind: Kind[Any]) -> dict[Key, int]:
     ids: dict[str, str | None] = {}
     keys: dict[Key, int] = {}
     for index, row in enumerate(table.rows):
-        if (id := ids.get(text := row[kind.noun])) is None:
+        # The reader has reported a site or date that is missing or repeated.
+        if (text := row.get(kind.noun)) is None:
+            continue
+        if (id := ids.get(text)) is None:
             id = ids[text] = directory.resolve(draft, index, kind.noun)
-        if id is not None and (first := keys.setdefault((dt.date.fromisoformat(row["date"]), id), index)) != index:
+        if id is None or "date" not in row:
+            continue
+        first = keys.setdefault((dt.date.fromisoformat(row["date"]), id), index)
+        if first != index and table.rows[first][kind.noun] != text:
             draft.refuse(index, kind.noun, f"{kind.named(id)} has the same date in row {table.row_numbers[first]}")
     return keys
 

@@ -29,7 +29,6 @@ def draft_records(kind: Kind[Any], session: Session, draft: Draft) -> None:
     counted = dict(session.execute(select(StockCount.hub, StockCount.quantity).where(StockCount.date == today)).all())
     blanks: dict[str, Any] = dict.fromkeys(draft.table.fields)
     faulty = {fault.row for fault in draft.table.faults}
-    refused = {(fault.row, fault.field) for fault in draft.table.faults}
     records, accepted = [], {}
     for index, id in _identify(session, kind, draft):
         given, before = blanks | draft.table.rows[index], stored.get(id)
@@ -39,6 +38,7 @@ def draft_records(kind: Kind[Any], session: Session, draft: Draft) -> None:
             given["name"] = before["name"]
         if given.get("hub") is not None:
             given["hub"] = hubs.resolve(draft, index, "hub")
+        # A cell that the reader refused is missing from its row, which is no second fault.
         if draft.table.row_numbers[index] in faulty:
             continue
         replaced = {
@@ -47,9 +47,7 @@ def draft_records(kind: Kind[Any], session: Session, draft: Draft) -> None:
         try:
             record = kind.record.parse((before or {}) | replaced | given)
         except InputError as error:
-            # A cell that the reader refused is missing from its row, which is no second fault.
-            if (draft.table.row_numbers[index], error.field) not in refused:
-                draft.refuse(index, error.field or "id", f"{error.field or 'the row'} {error.cause}")
+            draft.refuse(index, error.field or "id", f"{error.field or 'the row'} {error.cause}")
             continue
         values = accepted[index] = as_columns(record)
         if values != before:

@@ -45,6 +45,9 @@ def draft_matrix(measure: Measure, session: Session, draft: Draft) -> None:
 def _sites(draft: Draft, directory: Directory, labels: Iterable[tuple[str, Notice]]) -> list[SiteKey]:
     sites: dict[SiteKey, str] = {}
     for label, cell in labels:
+        # The reader has reported a label that it left empty.
+        if not label:
+            continue
         if len(found := directory.find(label)) != 1:
             draft.faults.append(cell._replace(message=directory.explain(label)))
             continue

@@ -41,6 +41,22 @@ def test_all_faults_are_listed_and_nothing_is_stored(api):
 
 
 @sqlite_only
+def test_a_missing_or_repeated_key_is_one_fault_in_every_kind(api):
+    imported(api, "hubs", "id\nH\n")
+    imported(api, "retailers", "id\nR\n")
+    orders = f"date,retailer,delivery\n{DAY},R,1\n{DAY},,1\nnever,R,1\n{DAY},R,1\n"
+    tables = {
+        "retailers": "id,lat,lon\nA,1,1\n,1,1\nB,north,1\nA,1,1\n",
+        "forecasts": orders,
+        "history": orders,
+        "stock": orders.replace("retailer,delivery", "hub,count").replace("R", "H"),
+        "distances": "km,H,R\nH,0,1\n,1,0\nR,far,0\nH,0,1\n",
+    }
+    for kind, content in tables.items():
+        assert [row for row, _ in faulty_cells(send(api, kind, content))] == [3, 4, 5], kind
+
+
+@sqlite_only
 def test_an_open_question_names_the_option_that_answers_it(api):
     put(api, "/retailers/R", {})
     orders = "date,retailer,delivery\n03/04/2040,R,5\n"
