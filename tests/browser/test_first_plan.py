@@ -21,7 +21,6 @@ def test_a_newcomer_runs_the_script_loads_the_sample_and_sees_a_plan_without_int
     check_layout(page, "empty")
     page.get_by_role("button", name="Load the sample").click()
     expect(page.get_by_text("8 hubs · 24 retailers")).to_be_visible()
-    page.wait_for_load_state()
     check_layout(page, "sample")
     page.get_by_role("button", name="Plan", exact=True).click()
 

@@ -23,8 +23,11 @@ def browser():
 
 
 @pytest.fixture
-def page(browser):
-    """Fails its test on a script error, a breach of the content security policy or a request for a missing file."""
+def page(browser, address, start_server):
+    """Fails its test on a script error, a breach of the content security policy or a request for a missing file.
+
+    It asks for the servers so that it closes before they do, and no request is cut off.
+    """
     page = browser.new_page(viewport={"width": 1440, "height": 900})
     errors = []
 
@@ -43,6 +46,7 @@ def page(browser):
 
 def check_layout(page, name):
     """The page must fit a desktop and a phone without scrolling sideways."""
+    page.wait_for_load_state()
     desktop = page.viewport_size
     for size in (desktop, PHONE):
         page.set_viewport_size(size)
