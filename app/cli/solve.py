@@ -1,5 +1,6 @@
 """`hubroute solve`: plan a problem file, without a server or database."""
 
+import gc
 import signal
 import sys
 import threading
@@ -40,9 +41,7 @@ def solve(
     if output:
         check_writable(output, problem_file, "the problem file")
 
-    solvers.warm_up(
-        lambda: typer.echo("Compiling the solver. This happens once and takes about half a minute.", err=True)
-    )
+    _load_solver()
     plan = _solve_until_interrupted(problem, options, routes)
 
     document = plan.model_dump_json(indent=1).encode() + b"\n"
@@ -54,6 +53,19 @@ def solve(
         print_summary(problem, plan, output)
     else:
         sys.stdout.buffer.write(document)
+
+
+def _load_solver() -> None:
+    """Numba loads a great many objects that stay for good. Searching them for garbage slows a small solve."""
+
+    def on_compile() -> None:
+        gc.enable()
+        typer.echo("Compiling the solver. This happens once and takes about half a minute.", err=True)
+
+    gc.disable()
+    solvers.warm_up(on_compile)
+    gc.freeze()
+    gc.enable()
 
 
 def _solve_until_interrupted(problem: Problem, options: Options, start: tuple[RouteOutline, ...] | None) -> Plan:
