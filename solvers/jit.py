@@ -59,11 +59,6 @@ def entry_point(function: Function) -> Function:
     return _cached(function, **_WITHOUT_ALLOCATION)
 
 
-def allocating_entry_point(function: Function) -> Function:
-    """A kernel that Python calls, and that may create arrays."""
-    return _cached(function)
-
-
 def kernel(function: Function) -> Function:
     """A function for other kernels only: it has no wrapper for Python, which halves the time to compile."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_COMMON, **_WITHOUT_ALLOCATION)(function))
