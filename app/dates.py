@@ -16,6 +16,15 @@ def now() -> dt.datetime:
     return dt.datetime.now(dt.UTC)
 
 
+def dates_from(first: dt.date, days: int) -> list[dt.date]:
+    return [first + dt.timedelta(days=offset) for offset in range(days)]
+
+
+def dates_between(first: dt.date, last: dt.date) -> list[dt.date]:
+    """Both included."""
+    return dates_from(first, (last - first).days + 1)
+
+
 def _iso_date(value: object) -> dt.date:
     """Stricter than Pydantic, which would read 20270301 as seconds since 1970."""
     if isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", value):

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from app.dates import dates_from
 from app.forecasting.arrays import Flags, Floats
 from app.forecasting.model import Estimate, Prediction, combined, predict
 from solvers.fields import LARGEST_AMOUNT
@@ -35,7 +36,7 @@ class History:
         stopped = dict(zip(last_days, _have_stopped(last_days.values()), strict=True))
         end, retailers = max(last_days.values()), list(last_days) if only is None else [only]
         rows = {retailer: row for row, retailer in enumerate(retailers)}
-        columns = {first_day_used(end) + dt.timedelta(days=column): column for column in range(DAYS_USED)}
+        columns = {date: column for column, date in enumerate(dates_from(first_day_used(end), DAYS_USED))}
         delivery, pickup = np.full((2, len(retailers), DAYS_USED), np.nan)
         for retailer, date, delivered, collected in entries:
             if date in columns:
@@ -87,7 +88,7 @@ def forecast(history: History, first: dt.date, days: int, return_ratio: float) -
     )
     return Forecasts(
         history,
-        [first + dt.timedelta(days=day) for day in range(days)],
+        dates_from(first, days),
         Prediction(_as_orders(delivery.future, history), delivery.backtest),
         Prediction(_as_orders(pickups, history), pickup.backtest),
     )

@@ -1,8 +1,6 @@
 """Which of a day's runs is its plan, and whether that still fits the orders."""
 
 import json
-import threading
-from collections import OrderedDict
 from collections.abc import Iterable
 
 from sqlalchemy import select
@@ -12,12 +10,11 @@ from app.approvals.service import approval_on
 from app.clusters.day import ClusterDay
 from app.home.schemas import DayPlan
 from app.planning.models import PlanRow, RunInput, RunRow
+from app.recent import Recent
 from app.settings.schemas import Settings
 
-RUNS_REMEMBERED = 512
-
-_fingerprints: OrderedDict[str, int] = OrderedDict()
-_lock = threading.Lock()
+_fingerprints: Recent[int] = Recent(512)
+"""By run. Its orders never change, and its document can hold matrices of many megabytes."""
 
 
 class DayPlans:
@@ -59,29 +56,21 @@ class DayPlans:
             is_approved=is_approved,
             cost=plan.cost if plan else None,
             currency=run.currency,
-            orders_changed=not self._is_past and _frozen_orders(self._session, run.id) != self._stored_orders(),
+            orders_changed=not self._is_past and self._have_orders_changed(run.id),
         )
 
-    def _stored_orders(self) -> int:
+    def _have_orders_changed(self, run_id: str) -> bool:
         orders = self._day.orders(self._cluster)
-        return _fingerprint((retailer, order.delivery, order.pickup) for retailer, order in orders.items())
+        stored = _fingerprint((retailer, order.delivery, order.pickup) for retailer, order in orders.items())
+        return stored != _fingerprints.get(run_id, lambda: _frozen_orders(self._session, run_id))
 
 
 def _frozen_orders(session: Session, run_id: str) -> int:
-    """Remembered, as a run's orders never change and its document can hold matrices of many megabytes."""
-    with _lock:
-        if run_id in _fingerprints:
-            return _fingerprints[run_id]
     document = session.execute(select(RunInput.document).filter_by(run_id=run_id)).scalar_one()
     # Inside a JSON string the quotes would be escaped, so this can only be the key.
     key = '"retailers":'
     retailers, _ = json.JSONDecoder().raw_decode(document, document.index("[", document.index(key)))
-    fingerprint = _fingerprint((each["id"], each["delivery"], each["pickup"]) for each in retailers)
-    with _lock:
-        _fingerprints[run_id] = fingerprint
-        if len(_fingerprints) > RUNS_REMEMBERED:
-            _fingerprints.popitem(last=False)
-    return fingerprint
+    return _fingerprint((each["id"], each["delivery"], each["pickup"]) for each in retailers)
 
 
 def _fingerprint(orders: Iterable[tuple[str, float, float]]) -> int:

@@ -10,9 +10,11 @@ from sqlalchemy import exists, func, select
 from sqlalchemy.orm import Session
 
 from app.absences.service import absent_on
+from app.approvals.models import WHOLE_NETWORK
 from app.approvals.obstacles import conflicts
 from app.clusters.day import ClusterDay
 from app.clusters.names import NO_CLUSTER, serves
+from app.dates import dates_from
 from app.demand.models import ForecastRow
 from app.demand.schemas import DayDemand
 from app.demand.service import demand_by_day
@@ -35,23 +37,19 @@ DAYS_SHOWN = 7
 def list_days(session: Session, wanted: DayRange) -> list[DayOutlook]:
     """Every day of the range, with or without orders."""
     first = wanted.date_from or get_settings(session).today()
-    return _Days(session).outlooks(_dates(first, wanted.days), demand_by_day(session, first, wanted.days))
+    return _Days(session).outlooks(dates_from(first, wanted.days), demand_by_day(session, first, wanted.days))
 
 
 def coming_days(session: Session, today: dt.date) -> list[DayOutlook]:
     """A week from today, and then later days that have orders, until `DAYS_SHOWN` days have some."""
     demands = demand_by_day(session, today, DAYS_SHOWN)
-    return _Days(session).outlooks(sorted({*_dates(today, DAYS_SHOWN), *(day.date for day in demands)}), demands)
+    return _Days(session).outlooks(sorted({*dates_from(today, DAYS_SHOWN), *(day.date for day in demands)}), demands)
 
 
 def earlier_days(session: Session, today: dt.date) -> list[DayOutlook]:
     """The last days before today that have orders, latest first."""
     demands = demand_by_day(session, today, DAYS_SHOWN, earlier=True)
     return _Days(session).outlooks([day.date for day in demands], demands)
-
-
-def _dates(first: dt.date, days: int) -> list[dt.date]:
-    return [first + dt.timedelta(days=offset) for offset in range(days)]
 
 
 class _Days:
@@ -112,9 +110,12 @@ class _Days:
         step = steps.step_with_plan(plan)
         if step.step in ("approve", "review", "print") and self._lacks_trucks(day, cluster, plan):
             return NextStep(step="plan", reason="Trucks that it uses are unavailable.", page="/")
-        if step.step in ("approve", "review") and cluster and self._is_outrun(day, cluster, plan):
+        if step.step not in ("approve", "review") or not (obstacles := self._obstacles(day.date, cluster, plan)):
+            return step
+        # Plans that were made side by side may count on the same stock and trucks, which only one of them gets.
+        if cluster and day.claims:
             return NextStep(step="plan", reason="What it needs is no longer free.", page="/")
-        return step
+        return NextStep(step="review", reason=obstacles[0], page=step.page)
 
     def _lacks_trucks(self, day: ClusterDay, cluster: str | None, plan: DayPlan) -> bool:
         """Through an absence. A past day is left as it was driven."""
@@ -127,9 +128,8 @@ class _Days:
             if truck.id in absent
         )
 
-    def _is_outrun(self, day: ClusterDay, cluster: str, plan: DayPlan) -> bool:
-        """Plans that were made side by side may count on the same stock and trucks, which only one of them gets."""
-        return bool(day.claims and conflicts(self._session, day.date, cluster, self._content(plan)))
+    def _obstacles(self, date: dt.date, cluster: str | None, plan: DayPlan) -> list[str]:
+        return conflicts(self._session, date, cluster or WHOLE_NETWORK, self._content(plan))
 
     def _content(self, plan: DayPlan) -> Plan:
         return get_plan(self._session, get_run(self._session, plan.run), plan.version).read()

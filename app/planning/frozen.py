@@ -1,29 +1,19 @@
 """The problems of recent runs, kept parsed: with matrices, reading one takes far longer than judging a plan."""
 
-import threading
-from collections import OrderedDict
-
 from app.planning.models import RunRow
+from app.recent import Recent
 from solvers.distances import Distances
 from solvers.evaluate import Evaluator
 
-KEPT = 4
-
-_recent: OrderedDict[str, Evaluator] = OrderedDict()
-_lock = threading.Lock()
+_evaluators: Recent[Evaluator] = Recent(4)
 
 
 def evaluator_of(run: RunRow) -> Evaluator:
     """Its `problem` is the run's."""
-    with _lock:
-        evaluator = _recent.pop(run.id, None)
-    if evaluator is None:
+
+    def read() -> Evaluator:
         problem = run.input.read()
-        evaluator = Evaluator(problem, Distances(problem))
+        return Evaluator(problem, Distances(problem))
+
     # Until its distances are settled, a run's problem can still change.
-    if run.distances is not None:
-        with _lock:
-            _recent[run.id] = evaluator
-            while len(_recent) > KEPT:
-                _recent.popitem(last=False)
-    return evaluator
+    return read() if run.distances is None else _evaluators.get(run.id, read)

@@ -3,7 +3,7 @@ import datetime as dt
 from pydantic import BaseModel, Field
 
 from app.approvals.schemas import Approval
-from app.dates import Day
+from app.dates import Day, dates_between
 from app.emissions.schemas import Estimates, Factor
 
 
@@ -61,7 +61,3 @@ class Report(BaseModel):
     @property
     def dates(self) -> list[dt.date]:
         return dates_between(self.date_from, self.date_to)
-
-
-def dates_between(first: dt.date, last: dt.date) -> list[dt.date]:
-    return [first + dt.timedelta(days=offset) for offset in range((last - first).days + 1)]

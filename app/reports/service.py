@@ -13,7 +13,7 @@ from app.approvals.models import ApprovalRow
 from app.approvals.schemas import Approval
 from app.clusters.claims import Claim, holding_cost
 from app.database import Database
-from app.dates import FIRST_YEAR
+from app.dates import FIRST_YEAR, dates_between
 from app.emissions.activity import Activity
 from app.emissions.estimates import estimate
 from app.emissions.factors import Factors
@@ -21,7 +21,7 @@ from app.emissions.models import ActivityRow
 from app.emissions.service import activity_row, get_factors
 from app.planning.models import PlanRow, RunRow
 from app.planning.service import get_run
-from app.reports.schemas import Figures, Period, Report, ReportDay, Section, dates_between
+from app.reports.schemas import Figures, Period, Report, ReportDay, Section
 from app.settings.service import get_settings
 from solvers import InputError
 from solvers.evaluate import tidy

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from app.approvals.service import withdraw_sample_approvals
 from app.carrying.models import CarriedRow, CarryOverRow
+from app.dates import dates_from
 from app.demand.models import ForecastRow
 from app.demand.schemas import Forecast
 from app.demand.service import replace_forecasts
@@ -40,7 +41,7 @@ def load_sample(session: Session, first_day: dt.date | None = None) -> None:
     own = select(ForecastRow.date).where(ForecastRow.date >= first_day, ForecastRow.source != "sample").distinct()
     owed = select(CarriedRow.date).join(RetailerRow).where(CarriedRow.date >= first_day, ~RetailerRow.is_sample)
     taken = set(session.scalars(own.union(owed)))
-    days = [first_day + dt.timedelta(days=offset) for offset in range(DAYS + len(taken))]
+    days = dates_from(first_day, DAYS + len(taken))
     for day in [day for day in days if day not in taken][:DAYS]:
         _fill_day(session, day)
 

@@ -102,3 +102,20 @@ def test_a_plan_whose_truck_is_off_the_road_leads_to_a_new_one(api, database, is
     assert (step(api), outlook(api)["next"]["page"]) == ("approve", f"/runs/{fitting}")
     api.delete("/absences/1")
     assert outlook(api)["next"]["page"] == (f"/runs/{first}/sheets" if is_approved else f"/runs/{fitting}")
+
+
+@sqlite_only
+@pytest.mark.parametrize(
+    ("route", "fields", "reason"),
+    [
+        ("/trucks/T", {"capacity": 100, "count": 1}, "and the fleet now has 1."),
+        ("/hubs/A", {"x": 0, "y": 0, "active": False}, "has since been deactivated."),
+    ],
+)
+def test_a_plan_that_can_no_longer_be_approved_says_why(api, database, route, fields, reason):
+    store_network(api)
+    run = day_with(api, database, TWO_ROUTES)
+    assert step(api) == "approve"
+    put(api, route, fields)
+    assert (step(api), outlook(api)["next"]["page"]) == ("review", f"/runs/{run}")
+    assert outlook(api)["next"]["reason"].endswith(reason)
