@@ -11,7 +11,7 @@ from app.editing.orders import follows_stored_data
 from app.editing.schemas import ReplanRequest
 from app.errors import ConflictError
 from app.planning.frozen import evaluator_of
-from app.planning.idempotency import Attempt
+from app.planning.idempotency import KeyedRequest
 from app.planning.limits import Limits
 from app.planning.lineage import Lineage, known_routes
 from app.planning.models import RunRow
@@ -38,8 +38,8 @@ def replan(
     session: Session, run_id: str, request: ReplanRequest, requested_by: str, key: str | None, limits: Limits
 ) -> RunRow:
     """Raises `ConflictError` if a locked route cannot be driven as things are now."""
-    attempt = Attempt(requested_by, key, request, f"replan {run_id}")
-    if earlier := attempt.earlier(session):
+    keyed = KeyedRequest(requested_by, key, request, f"replan {run_id}")
+    if earlier := keyed.earlier(session):
         return earlier
     run = get_run(session, run_id)
     routes = dict(enumerate(get_plan(session, run, request.version).read().routes, 1))
@@ -64,7 +64,7 @@ def replan(
         start=[*locked, *others],
         locked_routes=len(locked),
     )
-    return attempt.mark(queue_run(session, snapshot, options, requested_by, lineage))
+    return keyed.mark(queue_run(session, snapshot, options, requested_by, lineage))
 
 
 def _snapshot(session: Session, run: RunRow, request: ReplanRequest) -> Snapshot:

@@ -13,7 +13,7 @@ from solvers.errors import quoted
 
 
 @dataclass(frozen=True)
-class Attempt:
+class KeyedRequest:
     """One request that makes runs. `target` tells apart the routes and runs to which the same body can be sent."""
 
     requested_by: str

@@ -69,6 +69,11 @@ def _best_start(session: Session, run: RunRow, problem: Problem) -> Routes | Non
     if run.batch and not run.locked_routes:
         plans = select(PlanRow).join(RunRow).where(RunRow.batch == run.batch).order_by(PlanRow.id)
         candidates += [plan.read().routes for plan in session.scalars(plans)]
+    return best_of(problem, candidates)
+
+
+def best_of(problem: Problem, candidates: Sequence[Routes]) -> Routes | None:
+    """Of those that break the fewest rules, the best by the objective."""
     if len(candidates) < 2:
         return candidates[0] if candidates else None
     evaluator = Evaluator(problem, Distances(problem))

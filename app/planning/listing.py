@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session, selectinload
 
 from app.approvals.models import ApprovalRow
 from app.paging import fetch_page
-from app.planning.models import PlanRow, RunRow
+from app.planning.models import NEWEST_FIRST, PlanRow, RunRow
 from app.planning.schemas import RunFilter
 
 Result = Literal["approved", "served", "partial", "invalid", "unfinished", "failed", "cancelled"]
@@ -52,7 +52,7 @@ class Entry:
 
 def list_entries(session: Session, wanted: ListFilter) -> tuple[Sequence[Entry], int]:
     """A page, newest first, and the number on all pages."""
-    query = select(RunRow).where(*_conditions(wanted)).order_by(RunRow.created_at.desc(), RunRow.id)
+    query = select(RunRow).where(*_conditions(wanted)).order_by(*NEWEST_FIRST)
     runs, total = fetch_page(session, query.options(selectinload(RunRow.plans)), wanted)
     ids = [run.id for run in runs]
     approved = approved_versions(session, ids)
@@ -67,10 +67,7 @@ def approved_versions(session: Session, run_ids: Sequence[str]) -> dict[str, Pla
 
 
 def _conditions(wanted: ListFilter) -> list[ColumnElement[bool]]:
-    conditions = wanted.on(RunRow.date)
-    for name in ("status", "purpose", "network", "cluster", "batch"):
-        if value := getattr(wanted, name):
-            conditions.append(getattr(RunRow, name).in_(set(value) if isinstance(value, list) else [value]))
+    conditions = wanted.model_copy(update={"parent": None}).conditions()
     if wanted.result:
         conditions.append(_has_result(wanted.result))
     if wanted.parent:

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.columns import Base, Json
 from app.dates import now
+from app.roads.legs import Gaps
 from app.roads.schemas import DistanceBasis
 from app.settings.schemas import Shortage
 from solvers import Network, Plan, Problem
@@ -81,6 +82,9 @@ class RunRow(Base):
         return self.plans[-1] if self.plans else None
 
 
+NEWEST_FIRST = (RunRow.created_at.desc(), RunRow.id)
+
+
 class RunInput(Base):
     """A run's problem. It has its own table because SQLite rewrites a whole row for each report of progress."""
 
@@ -89,7 +93,7 @@ class RunInput(Base):
     run_id: Mapped[str] = mapped_column(ForeignKey(RunRow.id, ondelete="CASCADE"), primary_key=True)
     document: Mapped[str] = mapped_column(Text)
     gaps: Mapped[bytes | None] = mapped_column(LargeBinary, deferred=True)
-    """Which legs of the document's matrices are stand-ins for what no upload had; see `app.roads.legs.Gaps`."""
+    """Which legs of the document's matrices are stand-ins for what no upload had."""
     start: Mapped[list[Any] | None] = mapped_column(Json, deferred=True)
     """Outlines of the routes to search from."""
 
@@ -99,6 +103,10 @@ class RunInput(Base):
 
     def read(self) -> Problem:
         return Problem.parse(json.loads(self.document))
+
+    def gaps_of(self, problem: Problem) -> Gaps | None:
+        """`problem` is what `read` gave."""
+        return Gaps.unpack(self.gaps, len(problem.sites)) if self.gaps else None
 
 
 class PlanRow(Base):

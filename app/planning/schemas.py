@@ -2,6 +2,7 @@ import datetime as dt
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
+from sqlalchemy import ColumnElement
 
 import solvers
 from app.clusters.names import ClusterName
@@ -59,6 +60,14 @@ class RunFilter(DatedPaging):
     purpose: list[Purpose] = Field(default=[], description="Repeat it for any of several.")
     parent: Id | None = None
     batch: Id | None = None
+
+    def conditions(self) -> list[ColumnElement[bool]]:
+        conditions = self.on(RunRow.date)
+        for column, any_of in ((RunRow.status, self.status), (RunRow.purpose, self.purpose)):
+            if any_of:
+                conditions.append(column.in_(set(any_of)))
+        exact = self.model_dump(include={"network", "cluster", "parent", "batch"}, exclude_none=True)
+        return conditions + [getattr(RunRow, name) == (value or None) for name, value in exact.items()]
 
 
 class CancelRequest(Record):

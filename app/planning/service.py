@@ -8,15 +8,14 @@ from sqlalchemy.orm import Session
 from app.approvals.models import ApprovalRow
 from app.errors import ConflictError, NotFoundError
 from app.paging import fetch_page
-from app.planning.idempotency import Attempt
+from app.planning.idempotency import KeyedRequest
 from app.planning.lifecycle import finish
 from app.planning.limits import Limits
 from app.planning.lineage import Lineage
-from app.planning.models import PlanRow, RunInput, RunRow
+from app.planning.models import NEWEST_FIRST, PlanRow, RunInput, RunRow
 from app.planning.queue import enqueue_run
 from app.planning.schemas import Plan, Run, RunFilter, RunRequest
 from app.planning.snapshot import Snapshot, take_snapshot
-from app.roads.basis import OWN_MATRIX
 from app.settings.service import get_settings
 from solvers import Options, RouteOutline
 from solvers.errors import quoted
@@ -35,14 +34,14 @@ def submit_run(
     Raises `InputError` if the day cannot be planned, and `ConflictError` if the key came with another request.
     Under `limits` it raises `QueueFullError` too.
     """
-    attempt = Attempt(requested_by, idempotency_key, request)
-    if earlier := attempt.earlier(session):
+    keyed = KeyedRequest(requested_by, idempotency_key, request)
+    if earlier := keyed.earlier(session):
         return earlier
     if limits:
         request = limits.fit(request)
         limits.require_room(session)
     snapshot = _snapshot(session, request).on_network(request.network)
-    return attempt.mark(queue_run(session, snapshot, request, requested_by, Lineage()))
+    return keyed.mark(queue_run(session, snapshot, request, requested_by, Lineage()))
 
 
 def queue_run(session: Session, snapshot: Snapshot, options: Options, requested_by: str, lineage: Lineage) -> RunRow:
@@ -116,15 +115,7 @@ def describe_run(session: Session, run: RunRow) -> Run:
 
 def list_runs(session: Session, wanted: RunFilter) -> tuple[Sequence[RunRow], int]:
     """A page of runs, newest first, and the number on all pages."""
-    query = select(RunRow).order_by(RunRow.created_at.desc(), RunRow.id)
-    if wanted.status:
-        query = query.where(RunRow.status.in_(set(wanted.status)))
-    if wanted.purpose:
-        query = query.where(RunRow.purpose.in_(set(wanted.purpose)))
-    if wanted.cluster is not None:
-        query = query.filter_by(cluster=wanted.cluster or None)
-    query = query.filter_by(**wanted.model_dump(include={"network", "parent", "batch"}, exclude_none=True))
-    return fetch_page(session, query.where(*wanted.on(RunRow.date)), wanted)
+    return fetch_page(session, select(RunRow).where(*wanted.conditions()).order_by(*NEWEST_FIRST), wanted)
 
 
 def cancel_run(session: Session, id: str, *, keep_best: bool = False) -> RunRow:
@@ -145,6 +136,6 @@ def cancel_run(session: Session, id: str, *, keep_best: bool = False) -> RunRow:
 
 def _snapshot(session: Session, request: RunRequest) -> Snapshot:
     if request.problem is not None:
-        return Snapshot(request.problem, distances=OWN_MATRIX if request.problem.distance_km else None)
+        return Snapshot.as_sent(request.problem)
     assert request.date is not None
     return take_snapshot(session, request.date, get_settings(session), request.cluster, request.shortage)

@@ -19,6 +19,7 @@ from app.network.models import HubRow, MasterRow, RetailerRow, TruckRow
 from app.network.service import as_fields
 from app.planning.frozen import evaluator_of
 from app.planning.models import RunRow
+from app.roads.basis import OWN_MATRIX
 from app.roads.day_matrices import uploaded_for_day
 from app.roads.legs import Gaps, remarks
 from app.roads.schemas import DistanceBasis
@@ -32,6 +33,14 @@ Row = TypeVar("Row", bound=MasterRow)
 
 ALSO_LOCKED = "Routes that were locked too, as they bring the trucks of a locked route's circuit back"
 """The one note that is about a run and not about its input."""
+
+
+class NoForecastError(InputError):
+    """No active retailer has an order that is left to plan."""
+
+
+class NoHubError(InputError):
+    """No active hub may serve the day's retailers."""
 
 
 @dataclass(frozen=True)
@@ -51,10 +60,14 @@ class Snapshot:
     @classmethod
     def of(cls, run: RunRow) -> Self:
         problem = evaluator_of(run).problem
-        gaps = Gaps.unpack(run.input.gaps, len(problem.sites)) if run.input.gaps else None
+        gaps = run.input.gaps_of(problem)
         notes = [note for note in run.notes if not note.startswith(ALSO_LOCKED)]
         basis = run.basis if run.distances else None
         return cls(problem, notes, run.is_sample, basis, gaps, run.date, run, run.cluster, run.shortage)
+
+    @classmethod
+    def as_sent(cls, problem: Problem) -> Self:
+        return cls(problem, distances=OWN_MATRIX if problem.distance_km else None)
 
     def on_network(self, network: Network | None) -> Self:
         return replace(self, problem=self.problem.model_copy(update={"network": network or self.problem.network}))
@@ -75,7 +88,7 @@ def take_snapshot(
     hubs = [hub for hub in active_hubs if serves(hub.cluster, cluster)]
     if not hubs:
         whom = scope_in_words(cluster) if cluster else "its retailers"
-        raise InputError(f"{date} cannot be planned: there is no active hub for {whom}", record="run", field="date")
+        raise NoHubError(f"{date} cannot be planned: there is no active hub for {whom}", record="run", field="date")
     starts, any_start = ({None, *(hub.id for hub in some)} for some in (hubs, active_hubs))
     fleet = rows_in_play(session, TruckRow, sides)
     trucks = [truck for truck in fleet if truck.hub in starts]
@@ -126,7 +139,7 @@ def _retailers(session: Session, day: ClusterDay, cluster: str | None) -> tuple[
         cause = f"{day.date} has no forecast for an active retailer"
         if cluster:
             cause += f" that is left to plan for {scope_in_words(cluster)}"
-        raise InputError(cause, record="run", field="date")
+        raise NoForecastError(cause, record="run", field="date")
     rows = _in_order([row for row in session.scalars(select(RetailerRow)) if row.id in day.all_orders])
     inactive = [row for row in rows if not row.active and cluster in (None, cluster_of(row.cluster))]
     return [row for row in rows if row.id in orders], inactive

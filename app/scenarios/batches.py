@@ -8,7 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session, selectinload
 
 from app.errors import NotFoundError
-from app.planning.idempotency import Attempt
+from app.planning.idempotency import KeyedRequest
 from app.planning.lineage import Lineage
 from app.planning.models import Purpose, RunRow
 from app.planning.service import cancel_run, queue_run
@@ -18,13 +18,13 @@ from solvers.errors import quoted
 
 
 def queue_batch(
-    session: Session, members: Sequence[tuple[Snapshot, Lineage]], options: Options, attempt: Attempt
+    session: Session, members: Sequence[tuple[Snapshot, Lineage]], options: Options, keyed: KeyedRequest
 ) -> str:
     batch, runs = uuid4().hex, list[RunRow]()
     for snapshot, lineage in members:
         in_turn = replace(lineage, batch=batch, after=runs[-1] if runs else None)
-        runs.append(queue_run(session, snapshot, options, attempt.requested_by, in_turn))
-    attempt.mark(runs[0])
+        runs.append(queue_run(session, snapshot, options, keyed.requested_by, in_turn))
+    keyed.mark(runs[0])
     return batch
 
 

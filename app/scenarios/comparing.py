@@ -5,13 +5,12 @@ from string import ascii_uppercase
 
 from sqlalchemy.orm import Session
 
-from app.planning.idempotency import Attempt
+from app.planning.idempotency import KeyedRequest
 from app.planning.limits import Limits
 from app.planning.lineage import Lineage
 from app.planning.schemas import RunSummary
 from app.planning.service import get_plan, get_run, options_after
 from app.planning.snapshot import Snapshot, take_snapshot
-from app.roads.basis import OWN_MATRIX
 from app.scenarios.batches import queue_batch, runs_of
 from app.scenarios.caveats import is_what_if_of
 from app.scenarios.networks import NAMES, NETWORKS
@@ -28,13 +27,13 @@ def start_comparison(
     session: Session, request: ComparisonRequest, requested_by: str, key: str | None, limits: Limits
 ) -> list[str]:
     """The ids of a run for each network. Each starts from the plans before it, so a freer one never ends worse."""
-    attempt = Attempt(requested_by, key, request, "comparison")
-    if earlier := attempt.earlier(session):
+    keyed = KeyedRequest(requested_by, key, request, "comparison")
+    if earlier := keyed.earlier(session):
         return ids_in_comparison(session, earlier.batch or "")
     snapshot, lineage, options = _source(session, request, limits)
     limits.require_room(session, len(NETWORKS))
     members = [(snapshot.on_network(network), lineage) for network in NETWORKS]
-    return ids_in_comparison(session, queue_batch(session, members, options, attempt))
+    return ids_in_comparison(session, queue_batch(session, members, options, keyed))
 
 
 def ids_in_comparison(session: Session, batch: str) -> list[str]:
@@ -49,7 +48,7 @@ def _source(session: Session, request: ComparisonRequest, limits: Limits) -> tup
         lineage = Lineage("comparison", run, scenario=run.scenario, is_hypothetical=run.is_hypothetical, start=start)
         return Snapshot.of(run), lineage, options_after(run, request, limits)
     if request.problem is not None:
-        snapshot = Snapshot(request.problem, distances=OWN_MATRIX if request.problem.distance_km else None)
+        snapshot = Snapshot.as_sent(request.problem)
     else:
         assert request.date is not None
         snapshot = take_snapshot(session, request.date, get_settings(session), request.cluster, request.shortage)

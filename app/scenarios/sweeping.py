@@ -2,7 +2,7 @@
 
 from sqlalchemy.orm import Session
 
-from app.planning.idempotency import Attempt
+from app.planning.idempotency import KeyedRequest
 from app.planning.limits import Limits
 from app.planning.models import RunRow
 from app.planning.service import get_plan, get_run, options_after
@@ -25,8 +25,8 @@ def start_sweep(
     session: Session, run_id: str, request: SweepRequest, requested_by: str, key: str | None, limits: Limits
 ) -> str:
     """Returns the batch. Raises `ConflictError` if the run has no plan."""
-    attempt = Attempt(requested_by, key, request, f"sweep {run_id}")
-    if earlier := attempt.earlier(session):
+    keyed = KeyedRequest(requested_by, key, request, f"sweep {run_id}")
+    if earlier := keyed.earlier(session):
         return earlier.batch or ""
     parent = get_run(session, run_id)
     row = get_plan(session, parent, request.version)
@@ -37,7 +37,7 @@ def start_sweep(
         options = options.replace(time_limit=min(options.time_limit, DEFAULT_SECONDS // len(prices)))
     limits.require_room(session, len(prices))
     members = [derive("sweep", parent, frozen, row, plan.routes, Changes(carbon_price=price)) for price in prices]
-    return queue_batch(session, members, options, attempt)
+    return queue_batch(session, members, options, keyed)
 
 
 def default_prices(problem: Problem, totals: Totals) -> list[float]:

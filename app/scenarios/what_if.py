@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from sqlalchemy.orm import Session
 
-from app.planning.idempotency import Attempt
+from app.planning.idempotency import KeyedRequest
 from app.planning.limits import Limits
 from app.planning.lineage import Lineage, Routes
 from app.planning.models import PlanRow, Purpose, RunRow
@@ -21,8 +21,8 @@ def ask_what_if(
     session: Session, run_id: str, request: WhatIfRequest, requested_by: str, key: str | None, limits: Limits
 ) -> RunRow:
     """Raises `ConflictError` if the run has no plan to start from and compare with."""
-    attempt = Attempt(requested_by, key, request, f"what-if {run_id}")
-    if earlier := attempt.earlier(session):
+    keyed = KeyedRequest(requested_by, key, request, f"what-if {run_id}")
+    if earlier := keyed.earlier(session):
         return earlier
     parent = get_run(session, run_id)
     plan = get_plan(session, parent, request.version)
@@ -35,7 +35,7 @@ def ask_what_if(
     make_visits(snapshot.problem)
     options = options_after(parent, request, limits)
     limits.require_room(session)
-    return attempt.mark(queue_run(session, snapshot, options, requested_by, lineage))
+    return keyed.mark(queue_run(session, snapshot, options, requested_by, lineage))
 
 
 def derive(

@@ -16,6 +16,7 @@ from app.forecasting.service import compute_forecasts
 from app.planning.models import RunRow
 from app.planning.schemas import RunRequest
 from app.planning.service import submit_run
+from app.planning.snapshot import NoForecastError, NoHubError
 from app.scheduling.models import FiringRow, Reason, ScheduleRow
 from app.scheduling.schemas import Firing
 from app.scheduling.service import get_schedule, schedule_name
@@ -112,15 +113,13 @@ def start_run(session: Session, firing: FiringRow) -> None:
 def _explain(error: InputError, schedule: ScheduleRow) -> tuple[Reason, str]:
     if isinstance(error, SampleDayError):
         return "sample_day", error.cause
-    # Other errors may hold the same words, as that of an unknown cluster does.
-    fault_of_day = error.cause if error.field == "date" else ""
-    if "has no forecast" in fault_of_day:
+    if isinstance(error, NoForecastError):
         otherwise = (
             "there is no history to compute one from" if schedule.compute_forecasts else "the schedule computes none"
         )
         whom = scope_in_words(schedule.cluster) if schedule.cluster else "an active retailer"
         return "no_forecast", f"No forecast was supplied for {whom}, and {otherwise}."
-    if "no active hub" in fault_of_day:
+    if isinstance(error, NoHubError):
         return "no_hub", "There is no active hub for the day's retailers."
     return "invalid_data", f"The stored data cannot be planned: {error}"
 
