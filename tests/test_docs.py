@@ -16,7 +16,8 @@ from tests.app.tables import files
 from tests.releases.interfaces import describe_interfaces
 from tests.support.databases import postgres_only, sqlite_only
 from tests.support.planning import put
-from tests.support.servers import HUBROUTE, new_key
+from tests.support.processes import HUBROUTE
+from tests.support.servers import new_key
 from tests.support.tools import ROOT, clean_environment, missing
 
 PAGES = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
@@ -59,6 +60,7 @@ def test_the_whole_day_and_every_other_curl_example_work(address, database, api,
     assert api.patch("/emissions/factors", json=json.loads(factors)).status_code == 200
 
 
+@pytest.mark.slow
 def test_the_command_line_examples_work(tmp_path):
     history = "date,retailer,delivery\n" + "".join(f"2027-02-{day:02},R1,{day % 7}\n" for day in range(1, 29))
     tables = {"sites": files.SITES, "demand": files.DEMAND, "metres": files.METRES, "seconds": files.SECONDS}

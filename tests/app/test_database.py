@@ -9,8 +9,7 @@ from app.config import Config, read_config
 from app.database import SERVER_SETTINGS, open_database
 from app.settings.service import change_settings, get_settings
 from solvers import InputError
-from tests.support.databases import postgres_only
-from tests.support.processes import differences_from_the_models
+from tests.support.databases import differences_from_the_models, postgres_only
 
 
 def test_migrations_make_the_tables_of_the_models(database):

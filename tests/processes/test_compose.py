@@ -13,10 +13,9 @@ import yaml
 
 from app.config import PREFIX, Config
 from app.database import Database, database_url
-from tests.support.databases import running_postgres
+from tests.support.databases import differences_from_the_models, running_postgres
 from tests.support.planning import line_problem, long_run, submit, wait_for_end, wait_for_first_plan
 from tests.support.processes import (
-    differences_from_the_models,
     needs_signals,
     run_command,
     runs_with_plans,

@@ -8,6 +8,7 @@ from sqlalchemy import func, select
 
 from app.database import Database, database_url
 from app.stock.models import Shipment
+from tests.support.databases import differences_from_the_models
 from tests.support.planning import (
     line_problem,
     long_run,
@@ -17,7 +18,7 @@ from tests.support.planning import (
     wait_for_end,
     wait_for_first_plan,
 )
-from tests.support.processes import differences_from_the_models, runs_with_plans, solver_of, variables_of
+from tests.support.processes import runs_with_plans, solver_of, variables_of
 from tests.support.servers import client_for, new_key
 
 SERVE = ["serve", "--port", "0"]

@@ -2,25 +2,28 @@
 
 import os
 import shutil
-import socket
 import subprocess
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from uuid import uuid4
 
 import psycopg
 import pytest
+from alembic import command
+from alembic.autogenerate import compare_metadata
+from alembic.config import Config as AlembicConfig
+from alembic.migration import MigrationContext
+from sqlalchemy import event
 
 from app.config import Config
-from app.database import open_database
+from app.database import Database, database_url, open_database
+from app.models import is_ours, metadata
 from app.planning.queue import prepare_queue
-from tests.support.tools import missing
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+from app.resources import MIGRATIONS
+from tests.support.tools import forget_own_settings, free_port, missing
 
 
 class PostgresServer:
@@ -45,8 +48,8 @@ class PostgresServer:
             connection.execute(statement)
 
     def _run(self, program, *arguments):
-        command = [self.programs / program, "-D", "data", *arguments]
-        subprocess.run(command, user=self.user, cwd=self.folder, check=True, stdout=subprocess.DEVNULL)
+        call = [self.programs / program, "-D", "data", *arguments]
+        subprocess.run(call, user=self.user, cwd=self.folder, check=True, stdout=subprocess.DEVNULL)
 
 
 @contextmanager
@@ -68,6 +71,19 @@ def postgres():
     """A server that lives as long as the test session."""
     with running_postgres() as server:
         yield server
+
+
+@pytest.fixture(scope="session")
+def drop_database(postgres):
+    """In the background, since it mostly waits for connections to end."""
+    with ThreadPoolExecutor(1) as thread:
+        yield lambda name: thread.submit(postgres.execute, f"DROP DATABASE {name} WITH (FORCE)")
+
+
+def migrate_up_to(connection, revision):
+    alembic = AlembicConfig(attributes={"connection": connection})
+    alembic.set_main_option("script_location", str(MIGRATIONS))
+    command.upgrade(alembic, revision)
 
 
 def _migrate(config):
@@ -92,26 +108,44 @@ def postgres_template(postgres):
 @pytest.fixture(params=["sqlite", "postgres"])
 def config(request, tmp_path, monkeypatch):
     """Points to an empty database. For a test that uses `database`, it is a copy of a migrated one."""
-    for name in [name for name in os.environ if name.startswith("HUBROUTE_")]:
-        monkeypatch.delenv(name)
+    forget_own_settings(monkeypatch)
     template = "database" in request.fixturenames and request.getfixturevalue(f"{request.param}_template")
     folder, url = tmp_path / "data", None
     if request.param == "postgres":
         server, name = request.getfixturevalue("postgres"), f"test_{uuid4().hex}"
         server.execute(f"CREATE DATABASE {name} TEMPLATE {template or 'template1'}")
-        request.addfinalizer(lambda: server.execute(f"DROP DATABASE {name} WITH (FORCE)"))
+        request.addfinalizer(partial(request.getfixturevalue("drop_database"), name))
         url = f"{server.address}/{name}"
     elif template:
         shutil.copytree(template, folder)
     return Config(data_dir=folder, database_url=url, max_body_mb=4)
 
 
+@pytest.fixture(scope="session")
+def compiled_statements():
+    """By the kind of database: a dialect, and the SQL that was compiled for it."""
+    return {}
+
+
 @pytest.fixture
-def database(config):
-    with closing(open_database(config)) as database:
+def database(config, compiled_statements):
+    with closing(Database(database_url(config))) as database:
+        engine = database.engine
+        if database.is_sqlite:
+            event.listen(engine, "connect", lambda connection, _: connection.execute("PRAGMA synchronous=OFF"))
+        # The first connection sets the dialect up. SQLAlchemy would compile every statement again for a new one.
+        engine.connect().close()
+        engine.dialect, cache = compiled_statements.setdefault(engine.name, (engine.dialect, {}))
+        engine.update_execution_options(compiled_cache=cache)
         yield database
 
 
 sqlite_only = pytest.mark.parametrize("config", ["sqlite"], indirect=True)
 """For a test whose subject is not the database."""
 postgres_only = pytest.mark.parametrize("config", ["postgres"], indirect=True)
+
+
+def differences_from_the_models(database):
+    with database.reading() as session:
+        context = MigrationContext.configure(session.connection(), opts={"include_name": is_ours})
+        return compare_metadata(context, metadata)

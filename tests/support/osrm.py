@@ -16,7 +16,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.servers import client_for, wait_for
-from tests.support.tools import ROOT, missing
+from tests.support.tools import ROOT, free_port, missing
 
 SIDE = 7
 BLOCK_KM = 1.11
@@ -67,8 +67,7 @@ def osrm_routed(tmp_path_factory):
     (folder / "town.osm").write_text(_town_xml())
     for command in (["osrm-extract", "-p", profile, "town.osm"], ["osrm-contract", "town.osrm"]):
         subprocess.run([programs / command[0], *command[1:], "-t", "1"], cwd=folder, check=True, capture_output=True)
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = free_port()
     limits = f"--max-table-size {TABLE_LIMIT} --max-viaroute-size 4 --default-radius 50"
     command = [found, "town.osrm", *f"-i 127.0.0.1 -p {port} -t 1 {limits}".split()]
     with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as server:

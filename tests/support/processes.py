@@ -1,19 +1,22 @@
-"""`hubroute` commands as real processes, several to a database."""
+"""`hubroute` commands: in the test's own process, and as real processes, several to a database."""
 
+import io
 import os
+import re
 import subprocess
+import sys
+from pathlib import Path
 
 import pytest
-from alembic.autogenerate import compare_metadata
-from alembic.migration import MigrationContext
 from sqlalchemy import select
 
-from app.models import is_ours, metadata
+from app.cli import main
 from app.planning.models import PlanRow
 from app.workers.models import ClaimRow, WorkerRow
-from tests.support.servers import HUBROUTE, ServerProcess, wait_for
-from tests.support.tools import clean_environment
+from tests.support.servers import wait_for
+from tests.support.tools import clean_environment, forget_own_settings
 
+HUBROUTE = Path(sys.executable).with_name("hubroute")
 needs_signals = pytest.mark.skipif(os.name == "nt", reason="Windows has no such signals")
 
 
@@ -25,7 +28,40 @@ def run_command(arguments, variables):
     return subprocess.run([HUBROUTE, *arguments], env=clean_environment(**variables), capture_output=True, text=True)
 
 
-class Process(ServerProcess):
+@pytest.fixture
+def hubroute(tmp_path, monkeypatch, capsys):
+    """Runs a command in `tmp_path`, on the data of a SQLite `config`, without the second that a process takes."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, typed=""):
+        forget_own_settings(monkeypatch)
+        monkeypatch.setenv("HUBROUTE_DATA_DIR", str(tmp_path / "data"))
+        monkeypatch.setattr(sys, "argv", ["hubroute", *map(str, arguments)])
+        monkeypatch.setattr(sys, "stdin", io.StringIO(typed))
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return subprocess.CompletedProcess(arguments, ending.value.code, *capsys.readouterr())
+
+    return run
+
+
+class Process:
+    def __init__(self, command, log, **options):
+        self.log = log
+        with log.open("wb") as output:
+            self.process = subprocess.Popen(command, stdout=output, stderr=subprocess.STDOUT, **options)
+
+    @property
+    def output(self):
+        return self.log.read_text(errors="replace")
+
+    @property
+    def address(self):
+        """Waits until the server has printed it."""
+        self.wait_until_ready()
+        return re.search(r"is ready at (\S+)", self.output)[1]
+
     def wait_until_ready(self):
         wait_for(lambda: " is ready " in self.output or self.process.poll() is not None, seconds=600)
         assert self.process.poll() is None, self.output
@@ -44,15 +80,26 @@ def start(tmp_path):
     """Starts a command, and kills it when the test ends."""
     started = []
 
-    def start(arguments, variables):
+    def start(arguments, variables, program=HUBROUTE):
         log = tmp_path / f"process-{len(started)}.log"
-        started.append(Process([HUBROUTE, *arguments], log, cwd=tmp_path, env=clean_environment(**variables)))
+        started.append(Process([program, *arguments], log, cwd=tmp_path, env=clean_environment(**variables)))
         return started[-1]
 
     yield start
     for process in started:
         process.kill()
         print(f"--- {process.log.name}\n{process.output[-6000:]}")
+
+
+@pytest.fixture
+def start_server(config, start):
+    """Starts `hubroute serve`, or another command that serves, on the test's database."""
+
+    def start_server(command=(HUBROUTE, "serve"), port=0, **variables):
+        program, *arguments = command
+        return start([*arguments, "--port", str(port)], variables | variables_of(config), program)
+
+    return start_server
 
 
 def solver_of(database, run_id):
@@ -65,9 +112,3 @@ def runs_with_plans(database):
     """An id for each plan."""
     with database.reading() as session:
         return sorted(session.scalars(select(PlanRow.run_id)))
-
-
-def differences_from_the_models(database):
-    with database.reading() as session:
-        context = MigrationContext.configure(session.connection(), opts={"include_name": is_ours})
-        return compare_metadata(context, metadata)

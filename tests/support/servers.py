@@ -1,14 +1,10 @@
-"""Real servers on loopback: the application on a thread, and `hubroute serve` as a process."""
+"""The application on a real server, on a thread and on loopback, and clients for it."""
 
-import re
 import socket
 import ssl
-import subprocess
-import sys
 import threading
 import time
 from contextlib import contextmanager
-from pathlib import Path
 
 import httpx
 import pytest
@@ -21,19 +17,19 @@ from app.config import Config
 from app.planning.worker import Worker
 from app.server import create_app
 from tests.support.access import sign_in_client
-from tests.support.tools import clean_environment
 
 NO_TLS = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 """Trusts nobody, and spares each client the reading of all certificates."""
-HUBROUTE = Path(sys.executable).with_name("hubroute")
 
 
 def wait_for(condition, seconds=120):
     """The first true result. The limit only ends a test that hangs."""
-    deadline = time.monotonic() + seconds
+    started = time.monotonic()
     while not (result := condition()):
-        assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.05)
+        waited = time.monotonic() - started
+        assert waited < seconds, "gave up waiting"
+        # Asking takes processor time from what is waited for.
+        time.sleep(min(0.01 + waited / 10, 0.2))
     return result
 
 
@@ -54,7 +50,7 @@ def new_key(database, role="planner", name="erp"):
 @contextmanager
 def serving(app):
     """Gives the address at which a thread serves `app`."""
-    server = uvicorn.Server(uvicorn.Config(app, log_level="warning"))
+    server = uvicorn.Server(uvicorn.Config(app, log_level="warning", lifespan="off"))
     with socket.create_server(("127.0.0.1", 0)) as listener:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         thread = threading.Thread(target=server.run, args=([listener],))
@@ -66,10 +62,25 @@ def serving(app):
             thread.join()
 
 
-@pytest.fixture
-def app(config, database):
-    """With routes of its own, which a test may change."""
-    return create_app(config, database)
+class Host:
+    """Passes each request to the current test's application."""
+
+    app, address, requests_under_way = None, None, 0
+
+    async def __call__(self, scope, receive, send):
+        self.requests_under_way += 1
+        try:
+            await self.app(scope, receive, send)
+        finally:
+            self.requests_under_way -= 1
+
+
+@pytest.fixture(scope="session")
+def shared_host():
+    """Uvicorn takes longer to stop than many tests take to run."""
+    host = Host()
+    with serving(host) as host.address:
+        yield host
 
 
 @pytest.fixture(scope="session")
@@ -79,15 +90,20 @@ def shared_router():
 
 
 @pytest.fixture
-def address(request, config, database, shared_router):
+def app(config, database, shared_router):
+    """Routes that a test adds are gone when it ends."""
+    app, routes = create_app(config, database), list(shared_router.routes)
+    app.router = shared_router
+    yield app
+    shared_router.routes[:] = routes
+
+
+@pytest.fixture
+def address(app, shared_host):
     """The application without a worker: runs stay queued unless the test also asks for `worker`."""
-    if "app" in request.fixturenames:
-        app = request.getfixturevalue("app")
-    else:
-        app = create_app(config, database)
-        app.router = shared_router
-    with serving(app) as address:
-        yield address
+    shared_host.app = app
+    yield shared_host.address
+    wait_for(lambda: shared_host.requests_under_way == 0)
 
 
 @pytest.fixture
@@ -115,40 +131,3 @@ def pages(address, database):
     """A client that is signed in as an admin."""
     with pages_for(address, database) as client:
         yield client
-
-
-class ServerProcess:
-    def __init__(self, command, log, **options):
-        self.log = log
-        with log.open("wb") as output:
-            self.process = subprocess.Popen(command, stdout=output, stderr=subprocess.STDOUT, **options)
-
-    @property
-    def output(self):
-        return self.log.read_text(errors="replace")
-
-    @property
-    def address(self):
-        """Waits until the server has printed it."""
-        wait_for(lambda: "is ready at" in self.output or self.process.poll() is not None, seconds=600)
-        found = re.search(r"is ready at (\S+)", self.output)
-        assert found, self.output
-        return found[1]
-
-
-@pytest.fixture
-def start_server(config, tmp_path):
-    """Starts `hubroute serve`, or another command that serves, on the test's database."""
-    started = []
-
-    def start(command=(HUBROUTE, "serve"), port=0, **variables):
-        variables |= {"HUBROUTE_DATA_DIR": config.data_dir, "HUBROUTE_DATABASE_URL": config.database_url or ""}
-        log = tmp_path / f"server-{len(started)}.log"
-        command = [*command, "--port", str(port)]
-        started.append(ServerProcess(command, log, cwd=tmp_path, env=clean_environment(**variables)))
-        return started[-1]
-
-    yield start
-    for server in started:
-        server.process.kill()
-        server.process.wait()

@@ -1,4 +1,5 @@
 import os
+import socket
 from pathlib import Path
 
 import pytest
@@ -15,3 +16,14 @@ def clean_environment(**variables):
     """A developer's own settings must never point a test at real data."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith("HUBROUTE_")}
     return kept | {name: str(value) for name, value in variables.items()}
+
+
+def forget_own_settings(monkeypatch):
+    """As `clean_environment`, for this process."""
+    for name in os.environ.keys() - clean_environment().keys():
+        monkeypatch.delenv(name)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]

@@ -1,20 +1,13 @@
-import subprocess
-
 import pytest
-
-from tests.support.servers import HUBROUTE
-from tests.support.tools import clean_environment
 
 HISTORY = "date,retailer,delivery\n2026-03-01,007,10\n2026-03-02,007,10\n2026-03-02,=A1,3\n2025-01-01,gone,4\n"
 
 
 @pytest.fixture
-def run(tmp_path):
+def run(hubroute, tmp_path):
     def run(*arguments, history=HISTORY):
         (tmp_path / "history.csv").write_text(history)
-        environment = clean_environment(HUBROUTE_DATA_DIR=tmp_path / "data")
-        call = [HUBROUTE, "forecast", "history.csv", *arguments]
-        return subprocess.run(call, cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8")
+        return hubroute("forecast", "history.csv", *arguments)
 
     return run
 

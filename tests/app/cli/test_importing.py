@@ -1,23 +1,18 @@
 import json
-import subprocess
 
 import pytest
 
 from tests.app.tables import files
 from tests.support.databases import sqlite_only
-from tests.support.servers import HUBROUTE
-from tests.support.tools import clean_environment
 
 
 @pytest.fixture
-def run(tmp_path):
+def run(hubroute, tmp_path):
     def run(kind, content, *flags):
         file = tmp_path / "table.csv"
         if content is not None:
             file.write_text(content, encoding="utf-8")
-        environment = clean_environment(HUBROUTE_DATA_DIR=tmp_path / "data")
-        command = [HUBROUTE, "import", kind, file, *flags]
-        return subprocess.run(command, env=environment, capture_output=True, encoding="utf-8")
+        return hubroute("import", kind, file, *flags)
 
     return run
 

@@ -7,8 +7,9 @@ import sys
 import pytest
 
 from tests.solvers.problems import scattered_problem, site, truck
+from tests.support.processes import HUBROUTE
 
-COMMAND = [sys.executable, "-c", "from app.cli import main; main()", "solve"]
+COMMAND = [HUBROUTE, "solve"]
 PROBLEM = {
     "hubs": [site("H", 0, stock=5), site("G", 30, stock=0)],
     "retailers": [site("A", 20, name="[red]ร้าน\x1b[2J", delivery=5), site("B", 1, delivery=9)],
@@ -18,8 +19,8 @@ PROBLEM = {
 
 @pytest.fixture
 def run(tmp_path):
-    def run(*arguments, problem=PROBLEM, **environment):
-        (tmp_path / "problem.json").write_text(json.dumps(problem))
+    def run(*arguments, **environment):
+        (tmp_path / "problem.json").write_text(json.dumps(PROBLEM))
         call = [*COMMAND, "problem.json", *arguments]
         return subprocess.run(call, cwd=tmp_path, env=os.environ | environment, capture_output=True, encoding="utf-8")
 
@@ -50,8 +51,9 @@ def test_a_pipe_gets_the_plan_as_json(run):
         (["--output", "problem.json"], {}, "it is the problem file"),
     ],
 )
-def test_bad_input_exits_2_with_one_message_and_writes_nothing(run, tmp_path, arguments, change, message):
-    done = run("--output", "plan.json", *arguments, problem=PROBLEM | change)
+def test_bad_input_exits_2_with_one_message_and_writes_nothing(hubroute, tmp_path, arguments, change, message):
+    (tmp_path / "problem.json").write_text(json.dumps(PROBLEM | change))
+    done = hubroute("solve", "problem.json", "--output", "plan.json", *arguments)
     assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (2, "", 1)
     assert message in done.stderr
     assert [path.name for path in tmp_path.iterdir()] == ["problem.json"]

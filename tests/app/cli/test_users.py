@@ -1,16 +1,6 @@
-import pytest
-from typer.testing import CliRunner
-
-from app.cli import cli
 from tests.support.access import PASSWORD, is_signed_in, sign_in, use_link
 from tests.support.databases import sqlite_only
 from tests.support.servers import client_for
-
-
-@pytest.fixture
-def hubroute(config):
-    variables = {"HUBROUTE_DATA_DIR": str(config.data_dir)}
-    return lambda *arguments, typed=None: CliRunner().invoke(cli, arguments, input=typed, env=variables)
 
 
 @sqlite_only
@@ -20,12 +10,13 @@ def test_the_only_admin_is_created_and_let_in_again_by_link_or_typed_password(hu
         assert "no password" in hubroute("users", "list").stdout
         assert use_link(browser, link).status_code == 303
 
-        assert hubroute("users", "reset-password", "boss", PASSWORD).exit_code == 2
-        assert "12 to 256" in str(hubroute("users", "reset-password", "boss", "--ask", typed="short\n").exception)
-        assert "does not exist" in str(hubroute("users", "reset-password", "nobody").exception)
+        assert hubroute("users", "reset-password", "boss", PASSWORD).returncode == 2
+        assert "12 to 256" in hubroute("users", "reset-password", "boss", "--ask", typed="short\n").stderr
+        assert "does not exist" in hubroute("users", "reset-password", "nobody").stderr
         assert is_signed_in(browser)
 
-        assert PASSWORD not in hubroute("users", "reset-password", "Boss", "--ask", typed=f"{PASSWORD}\r\n").output
+        reset = hubroute("users", "reset-password", "Boss", "--ask", typed=f"{PASSWORD}\r\n")
+        assert PASSWORD not in reset.stdout + reset.stderr
         assert not is_signed_in(browser)
         assert sign_in(browser).status_code == 303
 
@@ -42,7 +33,7 @@ def test_the_command_lines_changes_are_in_the_audit_trail(hubroute, admin_api, t
     hubroute("keys", "create", "erp", "--role", "viewer")
     hubroute("keys", "revoke", "2")
     for flags in (["--dry-run"], [], []):
-        assert hubroute("import", "hubs", str(file), *flags).exit_code == 0
+        assert hubroute("import", "hubs", file, *flags).returncode == 0
     entries = admin_api.get("/audit", params={"actor": "command line"}).json()["items"]
     assert [(entry["action"], entry["subject"]) for entry in reversed(entries)] == [
         ("add user", "user boss"),

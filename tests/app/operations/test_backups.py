@@ -4,17 +4,13 @@ from contextlib import closing
 
 import pytest
 import sqlalchemy as sa
-from alembic import command
-from alembic.config import Config as AlembicConfig
 
 from app.config import Config
 from app.database import open_database
 from app.operations.backups import back_up, restore
-from app.resources import MIGRATIONS
 from app.settings.service import change_settings, get_settings
 from solvers import InputError
-from tests.support.databases import sqlite_only
-from tests.support.processes import differences_from_the_models
+from tests.support.databases import differences_from_the_models, migrate_up_to, sqlite_only
 
 pytestmark = sqlite_only
 
@@ -64,9 +60,7 @@ def test_a_restore_mends_a_damaged_database_and_fills_a_new_folder(config, backu
 
 def test_an_older_backup_is_migrated(config, tmp_path):
     with sa.create_engine(f"sqlite:///{tmp_path / 'old.db'}", poolclass=sa.NullPool).begin() as link:
-        alembic = AlembicConfig(attributes={"connection": link})
-        alembic.set_main_option("script_location", str(MIGRATIONS))
-        command.upgrade(alembic, "0001")
+        migrate_up_to(link, "0001")
     restore(config, tmp_path / "old.db")
     assert execute(config.data_dir / "hubroute.db", "SELECT count(*) FROM workers") == [(0,)]
     with closing(open_database(config)) as database:

@@ -1,15 +1,13 @@
 from contextlib import closing
 
 import sqlalchemy as sa
-from alembic import command
-from alembic.config import Config as AlembicConfig
 
 from app.database import Database, database_url
 from app.dates import now
 from app.planning.models import RunInput
 from app.planning.service import get_run
-from app.resources import MIGRATIONS
 from solvers import Problem
+from tests.support.databases import migrate_up_to
 from tests.support.planning import line_problem
 
 
@@ -17,9 +15,7 @@ def test_runs_from_before_roads_state_their_distances(config):
     problems = {"estimated": line_problem(), "uploaded": line_problem(distance_km=[[1] * 3] * 3)}
     with closing(Database(database_url(config))) as database:
         with database.engine.begin() as link:
-            alembic = AlembicConfig(attributes={"connection": link})
-            alembic.set_main_option("script_location", str(MIGRATIONS))
-            command.upgrade(alembic, "0002")
+            migrate_up_to(link, "0002")
             runs, inputs = (sa.Table(name, sa.MetaData(), autoload_with=link) for name in ("runs", "run_inputs"))
             run = dict.fromkeys(("network", "currency", "unit", "time_zone", "requested_by", "status"), "")
             run |= {"is_sample": False, "stop_requested": False, "attempts": 1, "options": {}, "notes": []}

@@ -2,9 +2,7 @@ import csv
 from statistics import fmean
 
 import pytest
-from typer.testing import CliRunner
 
-from app.cli import cli
 from app.study.experiment import Results, Run
 from app.study.report import render_report
 from app.study.scenarios import SCENARIOS, generate
@@ -16,9 +14,10 @@ def rows(path):
         return list(csv.DictReader(file))
 
 
-def test_the_study_writes_tables_that_follow_from_its_runs(tmp_path):
+@pytest.mark.slow
+def test_the_study_writes_tables_that_follow_from_its_runs(hubroute, tmp_path):
     flags = ["--output", str(tmp_path), "--scenario", "2", "--scenario", "R1", "--replications", "2"]
-    assert CliRunner().invoke(cli, ["study", *flags]).exit_code == 0
+    assert hubroute("study", *flags).returncode == 0
     runs, costs = rows(tmp_path / "runs.csv"), rows(tmp_path / "table-3-cost.csv")
     assert (len(runs), len(costs)) == (2 * 2 * 5 * 2, 4)
     assert all(row["proven"] == "yes" and float(row["rls_gap_percent"]) >= 0 for row in costs)

@@ -7,6 +7,7 @@ from app.access.errors import ThrottledError
 from app.resources import TEMPLATES
 from tests.support.databases import sqlite_only
 from tests.support.planning import fault
+from tests.support.processes import HUBROUTE
 from tests.support.servers import pages_for
 
 
@@ -28,7 +29,8 @@ def test_pages_on_loopback_answer_only_to_loopback_names(pages):
 
 @sqlite_only
 def test_the_operator_can_allow_a_host_name(start_server, database):
-    server = start_server(HUBROUTE_ALLOWED_HOSTS="a.example, Plan.example", HUBROUTE_PUBLIC_URL="https://c.example")
+    names = {"HUBROUTE_ALLOWED_HOSTS": "a.example, Plan.example", "HUBROUTE_PUBLIC_URL": "https://c.example"}
+    server = start_server([HUBROUTE, "serve", "--no-worker"], **names)
     statuses = {"plan.example": 200, "b.example": 403, "c.example": 200}
     with pages_for(server.address, database) as pages:
         assert {host: pages.get("/", headers={"Host": host}).status_code for host in statuses} == statuses

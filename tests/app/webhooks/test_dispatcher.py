@@ -11,6 +11,7 @@ from app.webhooks.events import schedule_failed
 from app.webhooks.models import DeliveryRow, WebhookRow
 from app.webhooks.schemas import Attempt, WebhookChange
 from tests.support.databases import sqlite_only
+from tests.support.processes import variables_of
 from tests.support.receiver import Reply, dispatcher_for, held, log_of, receiving, store_webhook
 from tests.support.servers import wait_for
 
@@ -168,16 +169,16 @@ def test_old_deliveries_are_pruned_unless_pending_and_an_idle_dispatcher_only_re
 
 
 @sqlite_only
-def test_a_retry_outlives_a_killed_server(database, receiver, start_server):
+def test_a_retry_outlives_a_killed_server_and_is_sent_by_a_worker(config, database, receiver, start):
     receiver.replies = [Reply(503, {"Retry-After": "3600"})]
     webhook = store_webhook(database, receiver.url)
     publish(database)
-    first = start_server(HUBROUTE_ALLOW_PRIVATE_WEBHOOKS="true")
+    variables = variables_of(config) | {"HUBROUTE_ALLOW_PRIVATE_WEBHOOKS": "true"}
+    server = start(["serve", "--no-worker", "--port", "0"], variables)
     wait_for(lambda: log_of(database, webhook)[0].attempts)
-    first.process.kill()
-    first.process.wait()
+    server.kill()
     set_all(database, WebhookRow, paused_until=now())
-    start_server(HUBROUTE_ALLOW_PRIVATE_WEBHOOKS="true")
+    start(["worker"], variables)
     wait_for(lambda: log_of(database, webhook)[0].status == "delivered")
     refused, taken = receiver.messages
     assert (taken.id, taken.verified(webhook.secret)) == (refused.id, refused.verified(webhook.secret))

@@ -1,3 +1,0 @@
-from tests.support.processes import start
-
-__all__ = ["start"]
