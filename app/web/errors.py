@@ -3,9 +3,10 @@
 import logging
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from http import HTTPStatus
 
-from fastapi import FastAPI, Request, Response
+from fastapi import BackgroundTasks, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, Field
 from sqlalchemy.exc import OperationalError
@@ -16,6 +17,8 @@ from starlette.requests import ClientDisconnect
 from app.errors import ConflictError, NotFoundError
 from app.tables.reading import TableError
 from app.tables.schemas import CellNotice, OpenQuestion
+from app.web.assets import ASSET_PATHS
+from app.web.dependencies import SAFE_METHODS
 from app.web.rendering import render
 from solvers import InputError
 from solvers.errors import explain
@@ -59,6 +62,18 @@ def handle_errors(app: FastAPI) -> None:
     refusals = InputError, RequestValidationError, HTTPException
     for kind in (*refusals, OperationalError, PoolTimeoutError, ClientDisconnect, Exception):
         app.add_exception_handler(kind, error_response)
+    for status in (404, 405):
+        app.add_exception_handler(status, _unrouted_response)
+
+
+async def _unrouted_response(request: Request, error: Exception) -> Response:
+    """No guard has asked who is calling, which the page needs for its menu."""
+    from app.access.api import signed_in  # The guards import this module.
+
+    if request.method in SAFE_METHODS and not request.scope["path"].startswith((*_FOR_PROGRAMS, *ASSET_PATHS)):
+        with suppress(HTTPException):
+            await signed_in(request, BackgroundTasks())
+    return error_response(request, error)
 
 
 def error_response(request: Request, error: Exception) -> Response:
