@@ -1,22 +1,11 @@
-// Offers to copy a new secret, and follows a delivery until its attempt has been made.
+// A webhook's page, which follows a delivery until its attempt has been made.
 
 const INTERVAL_MS = 500;
 const secret = document.getElementById("new-secret");
 const followed = document.getElementById("followed");
 
-if (secret) {
-  // The page is the answer to a form, which a reload must not send again.
-  history.replaceState(null, "", secret.dataset.page);
-  const field = secret.querySelector("input");
-  const button = secret.querySelector("button");
-  field.addEventListener("focus", () => field.select());
-  // Plain HTTP has no clipboard.
-  button.hidden = !navigator.clipboard;
-  button.addEventListener("click", async () => {
-    await navigator.clipboard.writeText(field.value);
-    button.textContent = "Copied";
-  });
-}
+// The page is the answer to a form, which a reload must not send again.
+if (secret) history.replaceState(null, "", secret.dataset.page);
 
 async function follow() {
   const response = await fetch(location.href).catch(() => null);

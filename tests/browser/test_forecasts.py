@@ -39,7 +39,7 @@ def test_forecasts_are_computed_from_home_and_a_retailer_has_a_chart(page, addre
 
     page.get_by_role("link", name="Chart of <b>Market</b>").click()
     outlook = api.get(f"/forecasts/{today}/outlook", params={"retailer": "A&1"}).json()
-    expect(page.locator(".outlook dd").first).to_have_text(f"{outlook['delivery']['accuracy']['error_percent']}%")
+    expect(page.locator(".outlook dd").first).to_have_text(f"{outlook['delivery']['accuracy']['error_percent']} %")
     expect(page.locator(".chart").first.locator("circle.actual")).to_have_count(53)
     expect(page.locator(".chart circle.supplied")).to_have_count(2)
     assert page.locator("[style]").count() == 0

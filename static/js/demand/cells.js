@@ -1,7 +1,8 @@
 // What the grids of orders and of stock share: searching, moving by key, and pasting from a spreadsheet.
 
+import { counted } from "../format.js";
 import { searchForm } from "../search-form.js";
-import { counted, decimalMark, readQuantity } from "./numbers.js";
+import { decimalMark, readQuantity } from "./numbers.js";
 
 export function matcher(search) {
   const words = searchForm(search).split(" ");

@@ -1,5 +1,7 @@
 // Quantities as people type them and spreadsheets copy them.
 
+import { quantity } from "../format.js";
+
 const LARGEST = 1e9;
 const WITH_POINT = /^(\d+|[1-9]\d{0,2}(,\d{3})+)?(\.\d*)?(e[+-]?\d+)?$/i;
 const WITH_COMMA = /^(\d+|[1-9]\d{0,2}(\.\d{3})+)?(,\d*)?$/;
@@ -31,22 +33,5 @@ export function readQuantity(typed, mark) {
   if (WITH_COMMA.test(text) && (mark === "," || !WITH_POINT.test(text))) value = Number(text.replaceAll(".", "").replace(",", "."));
   else if (WITH_POINT.test(text)) value = Number(text.replaceAll(",", ""));
   if (Number.isNaN(value) || !/\d/.test(text)) return { fault: "Must be a number" };
-  return value > LARGEST ? { fault: `Must be at most ${figure(LARGEST)}` } : { value };
-}
-
-export function figure(value, unit = "", decimals = 3) {
-  return `${value.toLocaleString("en", { maximumFractionDigits: decimals })}\u00a0${unit}`.trim();
-}
-
-export const counted = (number, noun) => `${figure(number)} ${noun}${number === 1 ? "" : "s"}`;
-
-/** Fills the page's figures of stock against deliveries. `stock` is null where it is unlimited. */
-export function showMargin(stock, delivery, unit) {
-  const margin = stock === null ? null : Math.round((stock - delivery) * 1000) / 1000;
-  const isShort = margin < 0;
-  document.getElementById("total-stock").textContent = stock === null ? "Unlimited" : figure(stock, unit, 1);
-  document.getElementById("margin-label").textContent = isShort ? "Short by" : "To spare";
-  const shown = document.getElementById("margin");
-  shown.textContent = margin === null ? "–" : figure(Math.abs(margin), unit, Math.abs(margin) < 1 ? 3 : 1);
-  shown.classList.toggle("short", isShort);
+  return value > LARGEST ? { fault: `Must be at most ${quantity(LARGEST)}` } : { value };
 }

@@ -1,14 +1,15 @@
 // The grid of a day's orders. It holds every retailer, and draws one page of them at a time.
 
 import { ApiError, request, send } from "../api.js";
+import { byId } from "../dom.js";
+import { counted, quantity } from "../format.js";
 import { isSaveKey, matcher, pastedLines, placePaste, rowsMovedBy, say } from "./cells.js";
-import { counted, figure, showMargin } from "./numbers.js";
+import { showMargin } from "./margin.js";
 import { drawRow, markCell } from "./order-rows.js";
 import { FIELDS, Orders } from "./orders.js";
 
 const ROWS_SHOWN = 100;
 
-const byId = (id) => document.getElementById(id);
 const [grid, search, which] = ["orders", "search", "which"].map(byId);
 const body = grid.querySelector("tbody");
 const day = { ...grid.dataset, isEditable: "editable" in grid.dataset };
@@ -43,7 +44,7 @@ function draw(from) {
   body.replaceChildren(...shown.map((row) => drawRow(row, orders, day)));
   for (const input of body.querySelectorAll("input")) markCell(input, orders.editOf(rowOf(input), input.name));
   Object.assign(byId("no-rows"), { hidden: shown.length > 0, textContent: "No retailer matches." });
-  const part = listed.length > ROWS_SHOWN ? `${figure(first + 1)} to ${figure(first + shown.length)} of ` : "";
+  const part = listed.length > ROWS_SHOWN ? `${quantity(first + 1)} to ${quantity(first + shown.length)} of ` : "";
   byId("range").textContent = part + counted(listed.length, "retailer");
   byId("previous").hidden = first === 0;
   byId("next").hidden = first + ROWS_SHOWN >= listed.length;
@@ -51,7 +52,7 @@ function draw(from) {
 }
 
 function showTotals() {
-  for (const field of FIELDS) byId(`total-${field}`).textContent = figure(orders.total(field), day.unit, 1);
+  for (const field of FIELDS) byId(`total-${field}`).textContent = quantity(orders.total(field), day.unit, 1);
   showMargin(orders.stock, orders.total("delivery"), day.unit);
   const hasOrders = orders.carried.length > 0 || orders.rows.some((row) => row.source);
   byId("no-orders").hidden = hasOrders;
@@ -68,7 +69,7 @@ function showEdits(note = "") {
   const parts = [
     edits.length && counted(edits.length, "unsaved change"),
     faults && `${counted(faults, "cell")} to correct`,
-    edits.length && !note && `${figure(orders.total("delivery"), day.unit, 1)} to deliver${lack > 1e-6 ? `, ${figure(lack, day.unit)} over the stock` : ""}`,
+    edits.length && !note && `${quantity(orders.total("delivery"), day.unit, 1)} to deliver${lack > 1e-6 ? `, ${quantity(lack, day.unit)} over the stock` : ""}`,
     note,
   ];
   say(parts.filter(Boolean).join(" · "), Boolean(faults || note));

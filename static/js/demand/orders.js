@@ -1,7 +1,8 @@
 // A day's orders and what has been typed over them. It knows no page, so an edit outlives paging and searching.
 
+import { quantity } from "../format.js";
 import { searchForm } from "../search-form.js";
-import { figure, readQuantity } from "./numbers.js";
+import { readQuantity } from "./numbers.js";
 
 export const FIELDS = ["delivery", "pickup"];
 
@@ -29,7 +30,7 @@ export class Orders {
       for (const [field, edit] of row ? Object.entries(edits) : []) {
         const stored = row[field] ?? 0;
         if (row.source && stored === edit.value) this.restore(row, field);
-        else if (stored !== edit.was) Object.assign(edit, { was: stored, conflict: `Someone else has made it ${figure(stored)}` });
+        else if (stored !== edit.was) Object.assign(edit, { was: stored, conflict: `Someone else has made it ${quantity(stored)}` });
       }
     }
   }

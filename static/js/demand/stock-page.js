@@ -1,8 +1,10 @@
 // The grid of a day's stock. It is an ordinary form, to which this adds keys, pasting and a running total.
 
+import { counted } from "../format.js";
 import { searchForm } from "../search-form.js";
 import { isSaveKey, markFault, matcher, pastedLines, placePaste, rowsMovedBy, say } from "./cells.js";
-import { counted, readQuantity, showMargin } from "./numbers.js";
+import { showMargin } from "./margin.js";
+import { readQuantity } from "./numbers.js";
 
 const form = document.getElementById("stock");
 const { unit, delivery } = document.getElementById("stock-totals").dataset;

@@ -32,7 +32,7 @@ export async function fetchSites() {
 
 /** Without map tiles, names are all there is to go by. Too many would hide each other. */
 export function nameSites(sites) {
-  if (sites.length <= MOST_NAMES) for (const site of sites) pin(site.position, element("site-name", site.label), { zIndexOffset: -1000 }).addTo(map);
+  if (sites.length <= MOST_NAMES) for (const site of sites) pin(site.position, element("place-name", site.label), { zIndexOffset: -1000 }).addTo(map);
 }
 
 export function drawSite(site, { faint, small, interactive }) {

@@ -1,11 +1,12 @@
 // Keeps the map, the route list and the timeline on the same route and stop. Spots are explained in route-map.js.
 
 import { RouteMap } from "../map/route-map.js";
-import { byId, spotOf } from "./dom.js";
+import { byId } from "../dom.js";
 import { mountFinder } from "./finder.js";
 import { RouteList } from "./route-list.js";
 import { stopCard } from "./stop-card.js";
 import { Timeline } from "./timeline.js";
+import { spotOf } from "./spots.js";
 
 export const boardData = () => JSON.parse(byId("board").dataset.plan);
 

@@ -1,8 +1,8 @@
 // Narrows the route list to the routes that call at a retailer. Enter goes through the matching stops.
 
 import { searchForm } from "../search-form.js";
-import { byId } from "./dom.js";
-import { counted } from "./format.js";
+import { byId } from "../dom.js";
+import { counted } from "../format.js";
 
 /** Gives the function that applies the search again. */
 export function mountFinder(model, board) {

@@ -1,6 +1,6 @@
 // The load on each leg of a route against the truck's capacity, with returns stacked on deliveries.
 
-import { html, svg } from "./dom.js";
+import { html, svg } from "../dom.js";
 import { onBoard, TOLERANCE } from "./model.js";
 
 const MOST_NUMBERED_LEGS = 20;

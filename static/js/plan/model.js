@@ -3,7 +3,7 @@
 // A route has `truck`, `start`, `end` and `stops` as indices, and `loads`, a `[delivery, pickup]` for each stop. It is
 // never changed in place, so the views can tell by identity what to draw again. Its `figures` are the evaluator's.
 
-import { figure } from "./format.js";
+import { figure, quantity } from "../format.js";
 
 export const TOLERANCE = 5e-7;
 export const tidy = (value) => Number(value.toFixed(9));
@@ -16,7 +16,7 @@ export class Model {
 
   money = (value) => figure(value, this.currency, 2);
 
-  quantity = (value) => figure(value, this.unit, 0, 3);
+  quantity = (value) => quantity(value, this.unit);
 
   handover([delivery, pickup]) {
     const parts = [delivery && `deliver ${this.quantity(delivery)}`, pickup && `collect ${this.quantity(pickup)}`];

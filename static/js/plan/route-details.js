@@ -1,7 +1,7 @@
 // The stops and the load of the selected route. Only one route has its details on the page at a time.
 
-import { fill, html } from "./dom.js";
-import { clock, duration, figure, span } from "./format.js";
+import { fill, html } from "../dom.js";
+import { clock, duration, figure, span } from "../format.js";
 import { loadChart } from "./load-chart.js";
 import { onBoard } from "./model.js";
 

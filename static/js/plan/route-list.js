@@ -1,9 +1,10 @@
 // One entry for each route, which opens to its details.
 
 import { toneClass } from "../map/tones.js";
-import { byId, fill, html, marker, reveal, spotOf } from "./dom.js";
-import { counted, figure, span } from "./format.js";
+import { byId, fill, html, marker, reveal } from "../dom.js";
+import { counted, figure, span } from "../format.js";
 import { RouteDetails } from "./route-details.js";
+import { spotOf } from "./spots.js";
 
 export class RouteList {
   #entries = [];

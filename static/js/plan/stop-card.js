@@ -1,7 +1,7 @@
 // What the map says of a retailer that is clicked.
 
-import { html } from "./dom.js";
-import { clock, duration, span } from "./format.js";
+import { html } from "../dom.js";
+import { clock, duration, span } from "../format.js";
 
 export function stopCard(model, spot, tools) {
   const { name, address, window, order, splits } = model.retailers[spot.retailer];

@@ -2,8 +2,9 @@
 // The selected route unfolds into a row for each stop, with its window.
 
 import { toneClass } from "../map/tones.js";
-import { byId, fill, html, marker, reveal, spotOf, svg } from "./dom.js";
-import { clock, span } from "./format.js";
+import { byId, fill, html, marker, reveal, svg } from "../dom.js";
+import { clock, span } from "../format.js";
+import { spotOf } from "./spots.js";
 
 const MOST_TICKS = 8;
 const TICK_MINUTES = [5, 10, 15, 30, 60, 120, 180, 240, 360, 720];

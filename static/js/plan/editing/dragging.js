@@ -1,7 +1,8 @@
 // Drags a stop with a mouse, a pen or a finger, between the route list, the tray, the map and the timeline.
 // Pointer events, since the browser's own drag and drop knows neither touch nor a canvas.
 
-import { byId, html, marker, spotOf } from "../dom.js";
+import { byId, html, marker } from "../../dom.js";
+import { spotOf } from "../spots.js";
 
 const STARTS_AFTER_PIXELS = 5;
 const LEG_REACH_PIXELS = 28;

@@ -1,7 +1,7 @@
 // The draft with its undo history. It fires `change` whenever the draft, or what is known of it, is new.
 
 import { request } from "../../api.js";
-import { byId } from "../dom.js";
+import { byId } from "../../dom.js";
 import { rebalanced } from "./balance.js";
 import { Judge } from "./judge.js";
 import { keyed, reassigned, routesBody, stopBody, without, withoutEmptyRoutes, withPiece } from "./moves.js";

@@ -1,8 +1,8 @@
 // "Move to…": the routes that a stop could go to, best first, each with what it would cost and break.
 
 import { toneClass } from "../../map/tones.js";
-import { byId, fill, html } from "../dom.js";
-import { difference } from "../format.js";
+import { byId, fill, html } from "../../dom.js";
+import { difference } from "../../format.js";
 import { tidy } from "../model.js";
 import { without } from "./moves.js";
 

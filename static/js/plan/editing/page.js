@@ -1,8 +1,8 @@
 // The page on which a plan is adjusted by hand.
 
 import { Board, boardData } from "../board.js";
-import { byId } from "../dom.js";
-import { counted } from "../format.js";
+import { byId } from "../../dom.js";
+import { counted } from "../../format.js";
 import { Model } from "../model.js";
 import { mountDragging, sourceOf } from "./dragging.js";
 import { Editor } from "./editor.js";

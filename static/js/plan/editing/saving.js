@@ -1,8 +1,8 @@
 // Saves the draft as a version, and re-optimises around the locked routes. Whatever fails, the draft stays on screen.
 
 import { request } from "../../api.js";
-import { byId, fill, html } from "../dom.js";
-import { counted } from "../format.js";
+import { byId, fill, html } from "../../dom.js";
+import { counted } from "../../format.js";
 import { routesBody } from "./moves.js";
 
 export class Saving {

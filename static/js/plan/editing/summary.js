@@ -1,7 +1,7 @@
 // The draft's totals against the saved version's, its broken rules, and the orders that are on no route.
 
-import { byId, fill, html } from "../dom.js";
-import { counted, difference, figure } from "../format.js";
+import { byId, fill, html } from "../../dom.js";
+import { counted, difference, figure } from "../../format.js";
 import { remedies } from "./balance.js";
 
 const MOST_LISTED = 200;

@@ -1,7 +1,7 @@
 // The controls that the editor adds to the route list and the map's cards.
 
-import { fill, html } from "../dom.js";
-import { figure } from "../format.js";
+import { fill, html } from "../../dom.js";
+import { figure } from "../../format.js";
 
 const byName = (list) => [...list.entries()].sort(([, a], [, b]) => collator.compare(a.name, b.name));
 const collator = new Intl.Collator(["th", "en"], { numeric: true });

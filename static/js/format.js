@@ -11,6 +11,9 @@ export function figure(value, unit = "", least = 0, most = least) {
   return `${formats.get(key).format(value)}\u00a0${unit}`.trim();
 }
 
+/** With as few of its `decimals` as it needs. */
+export const quantity = (value, unit = "", decimals = 3) => figure(value, unit, 0, decimals);
+
 export function difference(value, unit, decimals = 0) {
   const sign = Math.abs(value) < 0.5 / 10 ** decimals ? "±" : value > 0 ? "+" : "−";
   return sign + figure(Math.abs(value), unit, decimals);
