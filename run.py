@@ -21,7 +21,9 @@ OLDEST_PYTHON = (3, 11)
 
 LINTERS = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"])
 # One more than the cores, because tests spend part of their time waiting for servers.
-IN_PARALLEL = ["--numprocesses", str(min(8, (os.cpu_count() or 1) + 1)), "--dist", "worksteal"]
+PROCESSES = min(8, (os.cpu_count() or 1) + 1)
+# Tests are handed out one by one, so that the slow ones, which come first, are spread over all processes.
+IN_PARALLEL = ["--numprocesses", str(PROCESSES), "--dist", "load", "--maxschedchunk", "1"]
 WARM_UP = """
 import sys, solvers
 solvers.warm_up(lambda: print("Compiling the solver. This is done once, and can take a minute.", file=sys.stderr))

@@ -11,11 +11,14 @@ from tests.support.access import sign_in_browser
 from tests.support.tools import missing
 
 PHONE = {"width": 375, "height": 740}
+PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+"""The first has no window to draw, and takes little more than half the processor time."""
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    """While it lives, Playwright's event loop counts as running on the main thread, so its tests are run last."""
+    path = next(filter(None, map(shutil.which, PROGRAMS)), None)
     if not path:
         missing("Chromium")
     expect.set_options(timeout=60_000)
