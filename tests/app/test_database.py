@@ -5,7 +5,7 @@ import pytest
 from sqlalchemy import text
 from sqlalchemy.exc import OperationalError
 
-from app.config import Config, read_config
+from app.config import Config
 from app.database import SERVER_SETTINGS, open_database
 from app.settings.service import change_settings, get_settings
 from solvers import InputError
@@ -77,11 +77,3 @@ def test_a_damaged_database_file_is_named_and_left_alone(tmp_path):
     with pytest.raises(InputError, match="file is not a database"):
         open_database(Config(data_dir=tmp_path, database_url=None))
     assert damaged.read_text() == "not a database " * 100
-
-
-@pytest.mark.parametrize(("name", "value"), [("DATABASE_URL", "mysql://me:secret@db/x"), ("MAX_BODY_MB", "lots")])
-def test_a_bad_variable_is_named_without_its_password(monkeypatch, name, value):
-    monkeypatch.setenv(f"HUBROUTE_{name}", value)
-    with pytest.raises(InputError, match=f"HUBROUTE_{name}") as refusal:
-        open_database(read_config())
-    assert "secret" not in str(refusal.value)

@@ -1,22 +1,14 @@
 """Every release's interfaces keep working. Its folder here is never changed: a failure means that the code must be."""
 
 import copy
-import json
-from pathlib import Path
 
 import pytest
 
 from app.config import Config
 from app.server import create_app
+from tests.releases.folders import RELEASES, each_release, read
 from tests.releases.interfaces import describe_interfaces, interface_breaks
 from tests.releases.rest import rest_breaks
-
-RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/openapi.json"))
-each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
-
-
-def read(path):
-    return json.loads(path.read_bytes())
 
 
 def changed(document, path, value):

@@ -8,7 +8,7 @@ import pytest
 from app.database import open_database
 from app.planning.queue import prepare_queue
 from app.planning.worker import Worker
-from tests.releases.test_interfaces import each_release, read
+from tests.releases.folders import each_release, read
 from tests.support.access import is_signed_in, sign_in
 from tests.support.databases import sqlite_only
 from tests.support.planning import wait_for_end

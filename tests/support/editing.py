@@ -1,9 +1,6 @@
 """A small day that tests of plan pages and of adjusting share."""
 
-from app.planning import lifecycle
-from app.planning.service import get_run
-from solvers import Options, solve
-from tests.support.planning import DAY, put, submit
+from tests.support.planning import DAY, carry_out, put, submit
 
 
 def order(api, **deliveries):
@@ -31,10 +28,7 @@ def store_shops(api):
 
 def solved(api, database, request):
     """The path of a finished run. It is solved here, which spares the start of a worker."""
-    id = submit(api, request)
-    with database.writing() as session:
-        lifecycle.succeed(session, id, solve(get_run(session, id).input.read(), Options(threads=1)))
-    return f"/runs/{id}"
+    return f"/runs/{carry_out(database, submit(api, request))}"
 
 
 def save(api, run, routes, based_on=1, **more):

@@ -2,6 +2,10 @@
 
 from random import Random
 
+import solvers
+from app.planning import lifecycle
+from app.planning.lineage import starting_routes
+from app.planning.service import get_run
 from tests.support.servers import wait_for
 
 DAY = "2040-03-05"
@@ -71,3 +75,15 @@ def fault(response, status=422):
 def planned(api, date=DAY, **options):
     """The id of a finished run of a stored day."""
     return wait_for_end(api, submit(api, {"date": date} | options))["id"]
+
+
+def carry_out(database, *ids):
+    """What a worker does with these runs, at a moment that the test chooses."""
+    for id in ids:
+        with database.writing() as session:
+            run = get_run(session, id)
+            assert run.waits_for is None
+            problem = run.input.read()
+            start, _ = starting_routes(session, run, problem)
+            lifecycle.succeed(session, id, solvers.solve(problem, solvers.Options.parse(run.options), start=start))
+    return ids[-1]

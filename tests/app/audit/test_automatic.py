@@ -11,7 +11,7 @@ from app.errors import ConflictError
 from app.network.models import HubRow
 from app.web.dependencies import Db
 from tests.support.databases import sqlite_only
-from tests.support.planning import DAY, fault, planned, put, store_line_network, submit
+from tests.support.planning import DAY, carry_out, fault, put, store_line_network, submit
 from tests.support.tools import ROOT
 
 SHOPS = "id,x,y\nR1,1,1\nR2,2,2\nR3,3,3\n"
@@ -49,9 +49,9 @@ def test_changes_by_key_and_by_page_say_who_did_what_to_which(api, pages, admin_
 
 
 @sqlite_only
-def test_an_approval_and_its_withdrawal_are_recorded_and_the_plan_names_its_approver(api, pages, admin_api, worker):
+def test_an_approval_and_its_withdrawal_are_recorded_and_the_plan_names_its_approver(api, pages, admin_api, database):
     store_line_network(api)
-    run = planned(api)
+    run = carry_out(database, submit(api, {"date": DAY}))
     assert "by <bdi>admin</bdi>" in pages.post(f"/runs/{run}/approve", follow_redirects=True).text
     for _ in range(2):
         api.delete(f"/runs/{run}/approval")
@@ -104,8 +104,7 @@ def test_a_change_whose_entry_cannot_be_stored_is_not_made(api, monkeypatch):
     store_line_network(api)
     monkeypatch.setattr(automatic, "record", fail)
     fault(api.delete("/trucks/T"), 409)
-    monkeypatch.undo()
-    assert submit(api, {"date": DAY})
+    assert api.get("/trucks/T").status_code == 200
 
 
 def test_no_route_takes_the_database_past_the_trail():

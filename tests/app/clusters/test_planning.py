@@ -19,10 +19,10 @@ def frozen(api, cluster, **options):
 def test_a_cluster_has_its_own_sites_and_what_the_others_leave_of_the_shared(api, database):
     store_clusters(api)
     put(api, "/trucks/Local", {"capacity": 1, "hub": "Top"})
-    north = {"retailers": ["N"], "stock": {"Shared": 20, "Top": 0}, "trucks": {"Local": 1, "T": 2}, "notes": ""}
-    assert {**frozen(api, "North"), "notes": ""} == north
+    north = {"retailers": ["N"], "stock": {"Shared": 20, "Top": 0}, "trucks": {"Local": 1, "T": 2}}
+    assert frozen(api, "North").items() >= north.items()
     approve(api, plan(api, database, "North")).raise_for_status()
-    assert {**frozen(api, "North"), "notes": ""} == north
+    assert frozen(api, "North").items() >= north.items()
     south = frozen(api, "South")
     assert (south["retailers"], south["stock"], south["trucks"]) == (["S"], {"Shared": 12}, {"T": 1})
     assert "T (1)" in south["notes"] and "Shared (8 t)" in south["notes"] and "Local" not in south["notes"]

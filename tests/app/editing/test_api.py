@@ -3,19 +3,19 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from tests.support.databases import sqlite_only
-from tests.support.editing import order, route, save
-from tests.support.planning import DAY, fault, planned, put, submit, wait_for_end
+from tests.support.editing import order, route, save, solved
+from tests.support.planning import DAY, fault, put, submit, wait_for_end
 
 
 @pytest.fixture
-def run(api, worker):
+def run(api, database):
     """Hubs at 0 and 100 km. The best plan drives West-A-B-West (40 km) and East-C-East (20 km)."""
     api.post("/hubs", json=[{"id": "West", "x": 0, "y": 0, "stock": 20}, {"id": "East", "x": 100, "y": 0}])
     shops = {"A": 10, "B": 20, "C": 90, "Late": 21}
     api.post("/retailers", json=[{"id": id, "name": f"Shop {id}", "x": x, "y": 0} for id, x in shops.items()])
     put(api, "/trucks/T", {"capacity": 10, "count": 3, "cost_per_km": 1})
     order(api, A=4, B=4, C=4)
-    return f"/runs/{planned(api)}"
+    return solved(api, database, {"date": DAY})
 
 
 SEPARATE = [route("West", "A"), route("West", "B"), route("East", "C")]
@@ -62,7 +62,7 @@ def test_of_two_edits_of_one_version_one_is_saved_and_it_can_be_undone(api, run)
 
 def test_an_approval_stays_with_its_version_and_never_goes_to_a_broken_one(api, run):
     put(api, f"{run}/approval", {})
-    api.post(f"{run}/versions", json={"based_on": 1, "routes": OVERLOADED}).raise_for_status()
+    save(api, run, OVERLOADED)
     assert api.get(run).json()["plan"]["version"] == api.get(f"{run}/export?format=json").json()["version"] == 1
     assert api.put(f"{run}/approval").json()["version"] == 1
     refusal = api.put(f"{run}/approval", json={"version": 2, "accept_partial": True})
@@ -73,8 +73,8 @@ def test_an_approval_stays_with_its_version_and_never_goes_to_a_broken_one(api, 
     assert {hub["hub"]: hub["approved"] for hub in api.get(f"/stock/{DAY}").json()}["West"] == 4
 
 
-def test_a_late_order_is_planned_around_the_locked_route(api, run):
-    api.post(f"{run}/versions", json={"based_on": 1, "routes": SEPARATE}).raise_for_status()
+def test_a_late_order_is_planned_around_the_locked_route(api, run, worker):
+    save(api, run, SEPARATE)
     order(api, A=4, B=5, C=4, Late=1)
     key = {"Idempotency-Key": "late"}
     first, again = (api.post(f"{run}/replan", json={"locked": [2]}, headers=key).json() for _ in range(2))
@@ -90,7 +90,7 @@ def test_a_late_order_is_planned_around_the_locked_route(api, run):
 
 
 @sqlite_only
-def test_a_version_that_breaks_rules_can_be_planned_again(api, run):
+def test_a_version_that_breaks_rules_can_be_planned_again(api, run, worker):
     save(api, run, [*OVERLOADED, route("East", "C"), route("West"), route("West", "A")])
     ended = wait_for_end(api, api.post(f"{run}/replan").json()["id"])
     assert (ended["plan"]["status"], ended["plan"]["totals"]["cost"]) == ("optimal", 60)

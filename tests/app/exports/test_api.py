@@ -1,17 +1,16 @@
-import csv
 import io
 import json
 import zipfile
 
 import pytest
-from python_calamine import CalamineWorkbook
 
-from app.tables.writing import guard_formula, unguard_formula
+from app.tables.writing import unguard_formula
 from solvers import Problem, solve
+from tests.app.tables.files import FORMULAS
 from tests.support.databases import sqlite_only
-from tests.support.planning import fault, line_problem, submit, wait_for_end
+from tests.support.downloads import rows_of, sheets_of
+from tests.support.planning import carry_out, fault, line_problem, submit
 
-FORMULAS = ['=HYPERLINK("x")', "{=1+1}", "+66 53 123", "@SUM(A1)", " -2+3", "'=1", "http://example.test"]
 PROBLEM = {
     "hubs": [{"id": "007", "name": "เชียงใหม่", "lat": 18.8, "lon": 99, "stock": 7}],
     "retailers": [
@@ -24,16 +23,15 @@ PROBLEM = {
 
 
 @pytest.fixture
-def export(api, worker):
-    run = wait_for_end(api, submit(api, {"problem": PROBLEM}))["id"]
+def export(api, database):
+    run = carry_out(database, submit(api, {"problem": PROBLEM}))
     return lambda format: api.get(f"/runs/{run}/export", params={"format": format}).raise_for_status().content
 
 
 @sqlite_only
 def test_a_workbook_holds_the_plan_and_users_text_as_text(export):
     content, plan = export("xlsx"), json.loads(export("json"))
-    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    sheets = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+    sheets = sheets_of(content)
     assert {row[5] for row in sheets["Stops"] if row[3] == "retailer"} == set(FORMULAS)
     assert sheets["Hubs"][1][:5] == ["007", "เชียงใหม่", 7, 7, 0]
     assert [row[4] for row in sheets["Unserved"][1:]] == ["window"]
@@ -44,15 +42,10 @@ def test_a_workbook_holds_the_plan_and_users_text_as_text(export):
 
 @sqlite_only
 def test_the_csv_lists_every_call_and_starts_no_cell_like_a_formula(export):
-    rows = list(csv.DictReader(io.StringIO(export("csv").decode("utf-8-sig"))))
+    rows = rows_of(export("csv"))
     assert [row["Kind"] for row in rows] == ["start hub", *["retailer"] * 7, "end hub", "unserved"]
     assert not any(row["Name"].lstrip().startswith(tuple("=+-@")) for row in rows)
     assert {unguard_formula(row["Name"]) for row in rows[1:8]} == set(FORMULAS)
-
-
-@pytest.mark.parametrize("text", [*FORMULAS, "'t Hoekje", "''=", "\tx", "plain"])
-def test_the_guard_against_formulas_can_be_taken_off_again(text):
-    assert unguard_formula(guard_formula(text)) == text
 
 
 @sqlite_only

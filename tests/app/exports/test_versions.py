@@ -1,10 +1,9 @@
 import csv
 import io
 
-from python_calamine import CalamineWorkbook
-
 from tests.app.handouts.steps import approved_day, edit, route, store_network
 from tests.support.databases import sqlite_only
+from tests.support.downloads import sheets_of
 from tests.support.planning import DAY, put
 
 
@@ -26,7 +25,7 @@ def test_exports_name_driver_version_and_distances_and_an_invalid_version_says_s
     assert last_columns(2) == {header, *((name, "2", "invalid", "no", "estimated") for name in ("'=Early", ""))}
     workbook = export("xlsx", 2)
     assert f"plan-{DAY}-v2-invalid.xlsx" in workbook.headers["content-disposition"]
-    summary = CalamineWorkbook.from_filelike(io.BytesIO(workbook.content)).get_sheet_by_name("Summary").to_python()
+    summary = sheets_of(workbook.content)["Summary"]
     assert ["Broken rule", "R1 is served more than its order.", ""] in summary
     collection = export("geojson", 2).json()
     assert (collection["status"], collection["features"][2]["properties"]["driver"]) == ("invalid", "=Early")

@@ -41,7 +41,7 @@ def noisy(level, retailers=100, spread=0.15):
         pytest.param([0] * 30, [0] * 7, id="only zeros"),
     ],
 )
-def test_the_next_week_of(history, expected):
+def test_the_next_week_follows_the_shops_present_pattern(history, expected):
     assert next_week(history) == pytest.approx(expected, rel=0.06)
 
 

@@ -12,6 +12,7 @@ from app.planning.lifecycle import settle_distances, succeed
 from app.planning.service import get_run
 from app.roads.basis import estimated
 from solvers import Plan
+from tests.support.editing import save
 from tests.support.planning import DAY, put, submit
 
 HUBS = [{"id": "A", "x": 0, "y": 0}, {"id": "B", "x": 40, "y": 0}]
@@ -58,4 +59,4 @@ def approved_day(api, database, routes=ONE_ROUTE, date=DAY, orders=ORDERS):
 
 
 def edit(api, run, routes, based_on=1):
-    api.post(f"/runs/{run}/versions", json={"based_on": based_on, "routes": routes}).raise_for_status()
+    save(api, f"/runs/{run}", routes, based_on)

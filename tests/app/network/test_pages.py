@@ -3,7 +3,7 @@ from html import unescape
 
 from tests.support.databases import sqlite_only
 from tests.support.forms import inputs_of
-from tests.support.planning import DAY, fault, planned, put, store_line_network
+from tests.support.planning import DAY, carry_out, fault, put, store_line_network, submit
 from tests.support.servers import pages_for
 
 
@@ -54,11 +54,11 @@ def test_a_form_saves_only_what_was_changed_and_counts_no_stock_unasked(api, pag
 
 
 @sqlite_only
-def test_deleting_says_what_goes_and_leaves_an_old_plan_as_it_was(api, pages, worker):
+def test_deleting_says_what_goes_and_leaves_an_old_plan_as_it_was(api, pages, database):
     store_line_network(api)
     put(api, "/trucks/T", {"capacity": 10, "hub": "A"})
     put(api, "/retailers/R", {"name": "Corner shop", "address": "1 Road", "x": 90, "y": 0})
-    run = planned(api)
+    run = carry_out(database, submit(api, {"date": DAY}))
     put(api, f"/runs/{run}/approval", {})
 
     def everything():

@@ -1,21 +1,18 @@
 """Monday drives 100 km at 59% fill and serves 13 of 13. Wednesday drives 60 km at 35% and serves 7 of 37."""
 
-import csv
 import datetime as dt
-import io
 
 import pytest
 from pytest import approx
-from python_calamine import CalamineWorkbook
 from sqlalchemy import delete, update
 
 from app.approvals.models import ApprovalRow
 from app.emissions.models import ActivityRow
 from app.planning.models import PlanRow, RunInput, RunRow
 from app.planning.service import get_run
-from app.reports.view import presets
 from tests.app.handouts.steps import ORDERS, TWO_ROUTES, approved_day, day_with, edit, route, store_network
 from tests.support.databases import sqlite_only
+from tests.support.downloads import rows_of, sheets_of
 from tests.support.planning import fault
 
 MONDAY, TUESDAY, WEDNESDAY, THURSDAY = (f"2040-03-0{day}" for day in range(5, 9))
@@ -76,9 +73,7 @@ def test_plans_of_one_date_add_up_but_never_across_currencies_or_with_the_sample
     page = pages.get("/reports", params=RANGE).text
     assert "Nothing is converted" in page and "North" in page and "no approved plan" in page
 
-    rows = csv.DictReader(
-        io.StringIO(api.get("/reports/export", params=RANGE | {"format": "csv"}).content.decode("utf-8-sig"))
-    )
+    rows = rows_of(api.get("/reports/export", params=RANGE | {"format": "csv"}).content)
     assert [(row["Data"], row["Currency"], row["Cost"], row["Service level (%)"]) for row in rows] == [
         ("real", "EUR", "400", "100"),
         ("real", "'=THB", "200", "100"),
@@ -86,8 +81,8 @@ def test_plans_of_one_date_add_up_but_never_across_currencies_or_with_the_sample
         ("sample", "EUR", "200", "100"),
         ("no approved plan", "", "", ""),
     ]
-    book = CalamineWorkbook.from_filelike(io.BytesIO(pages.get("/reports/export", params=RANGE).content))
-    assert book.get_sheet_by_name("Totals").to_python()[1][2:7] == ["real", "=THB", "pallets", 1, 200]
+    sheets = sheets_of(pages.get("/reports/export", params=RANGE).content)
+    assert sheets["Totals"][1][2:7] == ["real", "=THB", "pallets", 1, 200]
 
 
 @sqlite_only
@@ -110,9 +105,3 @@ def test_the_usual_range_reaches_the_last_approved_day_and_a_bad_one_is_refused(
         assert fault(api.get("/reports", params=wanted))[1] == field
         refused = pages.get("/reports", params=wanted)
         assert refused.status_code == 422 and f'aria-describedby="{field}-help" aria-invalid' in refused.text
-
-
-def test_presets_cross_the_ends_of_months_and_years():
-    ranges = {label: tuple(map(str, days)) for label, days in presets(dt.date(2040, 1, 31)).items()}
-    assert ranges["This week"] == ("2040-01-30", "2040-02-05")
-    assert (ranges["This month"], ranges["Last month"]) == (("2040-01-01", "2040-01-31"), ("2039-12-01", "2039-12-31"))

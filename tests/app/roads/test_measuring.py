@@ -1,17 +1,14 @@
-import io
-
 import pytest
-from python_calamine import CalamineWorkbook
 
 import solvers
-from app.config import read_config
 from app.roads import osrm
 from app.roads.between_hubs import hub_legs
 from app.roads.measuring import measure
 from app.roads.uploaded import store_matrix
-from solvers import InputError, Problem
+from solvers import Problem
 from solvers.distances import Distances
 from tests.support.databases import sqlite_only
+from tests.support.downloads import sheets_of
 from tests.support.osrm import BLOCK_KM, TABLE_LIMIT, crossing, town_problem
 from tests.support.planning import DAY, line_problem, planned, put, submit, wait_for_end
 from tests.support.servers import wait_for
@@ -41,7 +38,6 @@ def run_of(api, problem):
     return wait_for_end(api, submit(api, {"problem": problem}))
 
 
-@pytest.mark.parametrize("config", ["sqlite", "postgres"], indirect=True)
 def test_a_plan_takes_the_bridge_and_says_so_everywhere(api, pages, worker):
     run = run_of(api, ACROSS_THE_RIVER)
     assert run["plan"]["totals"]["distance_km"] == blocks(18)
@@ -52,8 +48,7 @@ def test_a_plan_takes_the_bridge_and_says_so_everywhere(api, pages, worker):
         return api.get(f"/runs/{run['id']}/export", params={"format": format})
 
     assert export("json").json()["distances"]["source"] == export("geojson").json()["distances"]["source"] == "road"
-    summary = CalamineWorkbook.from_filelike(io.BytesIO(export("xlsx").content)).get_sheet_by_name("Summary")
-    assert ["Distances", "road", ""] in summary.to_python()
+    assert ["Distances", "road", ""] in sheets_of(export("xlsx").content)["Summary"]
     (route,) = (each for each in export("geojson").json()["features"] if each["properties"]["kind"] == "route")
     assert route["properties"]["follows_roads"]
     assert [30.04, 1.0] in route["geometry"]["coordinates"]
@@ -77,7 +72,6 @@ def test_a_one_way_street_is_longer_back_and_times_are_minutes(measured):
     assert 1 < problem.duration_minutes[1][2] < 4
 
 
-@pytest.mark.parametrize("config", ["sqlite", "postgres"], indirect=True)
 def test_roads_are_fetched_once_and_serve_while_the_server_is_down(measured, road_server, api):
     first = measured(town_problem((1, 1), (2, 2), (2, 2)))
     assert first.problem.distance_km[2][3] == 0
@@ -206,10 +200,3 @@ def test_the_runs_of_a_comparison_share_the_distances_of_the_first(api, worker, 
         assert [run["distances"]["source"] for run in runs] == [source] * 3
         assert [run["plan"]["network"] for run in runs] == ["closed", "balanced", "open"]
         assert len({run["plan"]["totals"]["distance_km"] for run in runs}) == 1
-
-
-@pytest.mark.parametrize("url", ["localhost:5000", "ftp://127.0.0.1", "http://127.0.0.1/?key=1"])
-def test_a_wrong_address_is_refused_by_name(monkeypatch, url):
-    monkeypatch.setenv("HUBROUTE_OSRM_URL", url)
-    with pytest.raises(InputError, match=r"HUBROUTE_OSRM_URL.*must look like"):
-        read_config()

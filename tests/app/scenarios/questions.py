@@ -1,10 +1,6 @@
 """Problems and steps that the tests of scenarios share."""
 
-import solvers
-from app.planning import lifecycle
-from app.planning.lineage import starting_routes
-from app.planning.service import get_run
-from tests.support.planning import submit
+from tests.support.planning import carry_out, submit
 
 
 def three_trucks(**changes):
@@ -15,18 +11,6 @@ def three_trucks(**changes):
     ]
     shop = {"id": "R", "x": 50, "y": 0, "delivery": 8}
     return {"hubs": [{"id": "H", "x": 0, "y": 0}], "retailers": [shop], "trucks": trucks} | changes
-
-
-def carry_out(database, *ids):
-    """What a worker does with these runs, at a moment that the test chooses."""
-    for id in ids:
-        with database.writing() as session:
-            run = get_run(session, id)
-            assert run.waits_for is None
-            problem = run.input.read()
-            start, _ = starting_routes(session, run, problem)
-            lifecycle.succeed(session, id, solvers.solve(problem, solvers.Options.parse(run.options), start=start))
-    return ids[-1]
 
 
 def solved(api, database, **request):

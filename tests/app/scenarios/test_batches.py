@@ -13,9 +13,9 @@ from app.planning.worker import Worker
 from app.scenarios.networks import NETWORKS
 from app.scenarios.requests import SweepRequest
 from app.scenarios.sweeping import start_sweep
-from tests.app.scenarios.questions import ask, carry_out, compared, ids_of, solved, three_trucks
+from tests.app.scenarios.questions import ask, compared, ids_of, solved, three_trucks
 from tests.support.databases import sqlite_only
-from tests.support.planning import fault, line_problem, long_run, submit, wait_for_end, wait_for_first_plan
+from tests.support.planning import carry_out, fault, line_problem, long_run, submit, wait_for_end, wait_for_first_plan
 
 
 def two_hub_day(**options):

@@ -4,10 +4,10 @@ import pytest
 
 from app.planning.service import get_run
 from app.scenarios.networks import NETWORKS
-from tests.app.scenarios.questions import ask, carry_out, compared, ids_of, plain, solved, three_trucks, verdict_on
+from tests.app.scenarios.questions import ask, compared, ids_of, plain, solved, three_trucks, verdict_on
 from tests.solvers.problems import scattered_problem
 from tests.support.databases import sqlite_only
-from tests.support.planning import DAY, fault, line_problem, put, store_line_network
+from tests.support.planning import DAY, carry_out, fault, line_problem, put, store_line_network
 from tests.support.servers import pages_for
 
 

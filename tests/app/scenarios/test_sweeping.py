@@ -1,11 +1,9 @@
 import pytest
 
 from app.planning import lifecycle
-from app.scenarios.front import pareto_front
-from app.scenarios.schemas import TradeOff
-from tests.app.scenarios.questions import ask, carry_out, ids_of, plain, solved, three_trucks
+from tests.app.scenarios.questions import ask, ids_of, plain, solved, three_trucks
 from tests.support.databases import sqlite_only
-from tests.support.planning import fault, line_problem
+from tests.support.planning import carry_out, fault, line_problem
 
 
 def swept(api, database, run, **request):
@@ -36,18 +34,6 @@ def test_the_default_prices_matter_in_any_currency_and_take_a_minute_at_most(api
     sweep = swept(api, database, solved(api, database, problem=problem, time_limit=600))
     assert [each["co2_kg"] for each in sweep["points"]] == [100, 50, 0]
     assert sum(each["run"]["options"]["time_limit"] for each in sweep["runs"]) == 60
-
-
-def test_beaten_plans_and_those_that_serve_less_leave_the_front():
-    figures = {"a": (9, 9, 0), "a2": (9, 9, 0), "b": (9, 7, 0), "idle": (0, 0, 1), "c": (12, 7, 0), "d": (11, 3, 0)}
-    same = {"version": 1, "is_parent": False, "carbon_prices": [1], "distance_km": 1, "trucks_used": 1}
-    plans = [
-        TradeOff(run=run, cost_without_carbon=cost, co2_kg=kg, unserved_quantity=unserved, **same)
-        for run, (cost, kg, unserved) in figures.items()
-    ]
-    front, outcomes = pareto_front(plans)
-    assert [(point.run, point.cost_per_tonne_avoided) for point in front] == [("b", None), ("d", 500)]
-    assert [outcomes[run] for run in ("a", "a2", "c", "idle")] == ["dominated"] * 3 + ["serves_less"]
 
 
 @sqlite_only

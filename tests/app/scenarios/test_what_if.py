@@ -1,8 +1,8 @@
 import pytest
 
-from tests.app.scenarios.questions import ask, carry_out, compared, plain, solved, verdict_on
+from tests.app.scenarios.questions import ask, compared, plain, solved, verdict_on
 from tests.support.databases import sqlite_only
-from tests.support.planning import DAY, fault, frozen_problem, line_problem, put, store_line_network, submit
+from tests.support.planning import DAY, carry_out, fault, frozen_problem, line_problem, put, store_line_network, submit
 
 
 @pytest.fixture

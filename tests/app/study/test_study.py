@@ -1,4 +1,3 @@
-import csv
 from statistics import fmean
 
 import pytest
@@ -7,11 +6,11 @@ from app.study.experiment import Results, Run
 from app.study.report import render_report
 from app.study.scenarios import SCENARIOS, generate
 from solvers import read_problem
+from tests.support.downloads import rows_of
 
 
 def rows(path):
-    with path.open() as file:
-        return list(csv.DictReader(file))
+    return rows_of(path.read_bytes())
 
 
 @pytest.mark.slow

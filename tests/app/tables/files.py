@@ -24,6 +24,7 @@ Distribution Centre Valley,1140,1560,0,1800
 Express Bay,900,690,1860,0
 """
 TRUCKS = "Truck,Capacity,Count,Cost per km\nCurtainsider,26,3,1.5\n"
+FORMULAS = ['=HYPERLINK("x")', "{=1+1}", "+66 53 123", "@SUM(A1)", " -2+3", "'=1", "http://example.test"]
 
 
 def send(api, kind, content, **options):

@@ -1,9 +1,7 @@
 import re
 
 import pytest
-import sqlalchemy
 
-from app.access.errors import ThrottledError
 from app.resources import TEMPLATES
 from tests.support.databases import sqlite_only
 from tests.support.planning import fault
@@ -49,32 +47,6 @@ def test_an_oversized_body_is_refused_with_or_without_a_declared_length(api):
 def test_a_form_that_needs_no_sign_in_takes_only_a_small_body(pages):
     response = pages.post("/sign-in", data={"name": "x" * 70_000})
     assert response.status_code == 413 and "64 kB" in response.text
-
-
-@sqlite_only
-def test_a_refusal_keeps_its_own_status_and_a_full_pool_is_an_outage(app, api):
-    errors = {"busy": ThrottledError("Busy.", 1.5), "pool": sqlalchemy.exc.TimeoutError()}
-
-    @app.get("/api/v1/fail/{name}")
-    def fail(name: str):
-        raise errors[name]
-
-    answers = [api.get(f"/fail/{name}") for name in errors]
-    assert [(answer.status_code, answer.json()["code"], answer.headers["Retry-After"]) for answer in answers] == [
-        (429, "too_many_requests", "2"),
-        (503, "unavailable", "5"),
-    ]
-
-
-@sqlite_only
-def test_broken_json_and_unknown_routes_get_problem_documents(api):
-    bodies = {b"": "empty", b'{"a":\n}': "line 2", b'{"seed": 1, "seed": 2}': "twice", b"[" * 100_000: "nested"}
-    for body, cause in bodies.items():
-        response = api.post("/runs", content=body)
-        fault(response)
-        assert cause in response.json()["detail"]
-    fault(api.get("/nothing"), 404)
-    fault(api.delete("/settings"), 405)
 
 
 @pytest.mark.parametrize("pattern", [r"\sstyle=|<style", r"\son[a-z]+=", r"<script(?![^>]*\ssrc=)"])

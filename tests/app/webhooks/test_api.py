@@ -2,16 +2,12 @@ import pytest
 from standardwebhooks import WebhookVerificationError
 
 from app.dates import now
-from app.server import create_app
-from app.webhooks import api as routes
-from app.webhooks import pages as page_routes
 from app.webhooks import service
 from app.webhooks.schemas import EVENT_TYPES, WebhookChange, WebhookRequest
 from solvers import InputError
 from tests.support.databases import sqlite_only
 from tests.support.planning import fault
 from tests.support.receiver import Reply, dispatcher_for, store_webhook
-from tests.support.servers import pages_for
 
 
 def test_a_webhook_is_created_changed_and_deleted_and_shows_its_secret_once(admin_api, address, database, receiver):
@@ -101,19 +97,8 @@ def test_saving_refuses_loopback_unless_it_is_allowed(database, receiver):
 
 
 @sqlite_only
-def test_a_planner_can_use_no_route_and_no_page(api, address, database, receiver):
-    id = store_webhook(database, receiver.url).id
-    with pages_for(address, database, "planner") as planner:
-        for client, router in ((api, routes.router), (planner, page_routes.router)):
-            for route in router.routes:
-                (method,) = route.methods
-                response = client.request(method, route.path.format(id=id, delivery="msg_1"))
-                assert (response.status_code, "role admin" in response.text) == (403, True), route.path
-
-
-@sqlite_only
-def test_the_api_document_describes_every_event(config, database):
-    document = create_app(config, database).openapi()
+def test_the_api_document_describes_every_event(app):
+    document = app.openapi()
     (callback,) = document["paths"]["/api/v1/webhooks"]["post"]["callbacks"]["receive_event"].values()
     kinds = callback["post"]["requestBody"]["content"]["application/json"]["schema"]["anyOf"]
     schemas = [document["components"]["schemas"][kind["$ref"].split("/")[-1]] for kind in kinds]

@@ -6,26 +6,15 @@ import sys
 import httpx
 import pytest
 
-import solvers
 from app.planning import lifecycle
 from app.webhooks import service
 from app.webhooks.messages import ApprovalEvent, RunEvent
 from app.webhooks.schemas import WebhookChange
 from tests.support.clusters import approve, plan, store_clusters
 from tests.support.databases import sqlite_only
-from tests.support.planning import DAY, line_problem, store_line_network, submit
+from tests.support.planning import DAY, carry_out, line_problem, store_line_network, submit
 from tests.support.receiver import dispatcher_for, log_of, store_webhook
 from tests.support.tools import ROOT
-
-
-def solved(api, database):
-    """A run of the stored day, ended as the worker ends it."""
-    run = submit(api, {"date": DAY})
-    problem = solvers.Problem.parse(api.get(f"/runs/{run}/problem").json())
-    plan = solvers.solve(problem, solvers.Options(method="insertion"))
-    with database.writing() as session:
-        lifecycle.succeed(session, run, plan)
-    return run
 
 
 def test_every_ending_and_approval_reaches_those_who_chose_it(api, database, receiver):
@@ -33,7 +22,8 @@ def test_every_ending_and_approval_reaches_those_who_chose_it(api, database, rec
     choosy = store_webhook(database, receiver.url, events=["run.failed"])
     disabled = store_webhook(database, receiver.url, enabled=False)
     store_line_network(api)
-    run, failing, dropped = solved(api, database), *(submit(api, {"problem": line_problem()}) for _ in range(2))
+    run = carry_out(database, submit(api, {"date": DAY}))
+    failing, dropped = (submit(api, {"problem": line_problem()}) for _ in range(2))
     with database.writing() as session:
         lifecycle.fail(session, failing, "Out of memory.")
     for method, path in [("POST", f"{dropped}/cancel"), ("PUT", f"{run}/approval"), ("DELETE", f"{run}/approval")]:

@@ -110,7 +110,7 @@ def test_an_ambiguous_number_is_asked_for():
         "๑๔ มีนาคม พ.ศ. ๒๕๖๙",
     ],
 )
-def test_date_spellings(date):
+def test_every_spelling_of_a_date_gives_the_same_day(date):
     assert rows(f"date;store;demand\n{date};A;1", "history")[0]["date"] == "2026-03-14"
 
 
@@ -142,7 +142,7 @@ def test_a_file_without_dates_takes_the_option():
 @pytest.mark.parametrize(
     "cells", ["8:00,13:30,", "8 AM,1:30 pm,", "08.00 น.,13:30:00,", "0.333333,0.5625,", ",,08:00 – 13:30"]
 )
-def test_window_spellings(cells):
+def test_every_spelling_of_a_window_gives_the_same_times(cells):
     assert rows(f"id,opens,closes,window\nA,{cells}") == [{"id": "A", "window": ("08:00", "13:30")}]
 
 
@@ -151,7 +151,7 @@ def test_units_in_headers_are_converted():
     assert rows("id,capacity,Fuel (l/100 km)\nA,1,25", "trucks")[0]["fuel_l_per_km"] == 0.25
 
 
-def test_ids_written_as_floats():
+def test_ids_written_as_floats_lose_their_decimals_only_if_all_are_whole():
     assert [row["id"] for row in rows("id\n1.0\n20.0")] == ["1", "20"]
     assert [row["id"] for row in rows("id\n1.0\n1.1")] == ["1.0", "1.1"]
     assert "lost digits" in read("id\n1.23457E+11").faults[0].message

@@ -44,12 +44,12 @@ def ods_row(*cells):
     return f"<table:table-row>{''.join(xml)}</table:table-row>"
 
 
-def test_xls():
+def test_an_old_excel_file_is_read_with_its_row_numbers():
     table = read_table(Path(__file__).with_name("history.xls").read_bytes(), "history")
     assert (table.rows, table.row_numbers) == ([ORDER], [3])
 
 
-def test_ods():
+def test_an_opendocument_file_is_read_with_its_dates_and_numbers():
     header = ods_row(*(("string", title) for title in ORDER))
     content = ods(header + ods_row(("date", "2026-04-03"), ("float", 1001), ("float", 1.234)))
     assert read_table(content, "history").rows == [ORDER]
