@@ -1,8 +1,29 @@
 import { csrfHeader } from "./api.js";
 
+// Swagger UI goes from its title straight to headings of the third level.
+const withHeading = (Original, { React }) => (props) =>
+  React.createElement("div", null, React.createElement("h2", { className: "spoken" }, "Operations"), React.createElement(Original, props));
+
+// It also leaves these controls without a name, and examples that scroll out of the keyboard's reach.
+const NAMES = {
+  ".examples-select-element": "Example",
+  ".body-param__text": "Request body",
+  ".parameters select": "Value",
+  ".copy-to-clipboard button": "Copy",
+};
+const docs = document.getElementById("api-docs");
+new MutationObserver(() => {
+  for (const example of docs.querySelectorAll("pre.microlight")) example.tabIndex = 0;
+  for (const [selector, name] of Object.entries(NAMES)) {
+    for (const control of docs.querySelectorAll(selector)) control.ariaLabel ??= name;
+  }
+}).observe(docs, { childList: true, subtree: true });
+
 SwaggerUIBundle({
   url: "/openapi.json",
-  dom_id: "#api-docs",
+  domNode: docs,
+  plugins: [() => ({ wrapComponents: { operations: withHeading } })],
+  syntaxHighlight: { theme: "tomorrow-night" },
   validatorUrl: null,
   defaultModelsExpandDepth: 0,
   // "Try it out" acts as the signed-in user. The token stays out of the curl command that is shown.

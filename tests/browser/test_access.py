@@ -72,6 +72,8 @@ def test_the_first_admin_adds_a_user_and_a_key_and_finds_both_in_the_trail(brows
         page.set_viewport_size({"width": 1440, "height": 900})
         page.get_by_role("link", name="Settings").click()
         expect(page.get_by_label("Currency")).to_be_disabled()
+        page.goto(f"{address}/schedules/new")
+        expect(page.get_by_label("Name")).to_be_disabled()
         page.locator(".user-menu summary").click()
         check_layout(page, "viewer")
         send(page, "Sign out")

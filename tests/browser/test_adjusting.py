@@ -168,6 +168,7 @@ def test_two_people_cannot_overwrite_each_other_unknowingly(page, address, api, 
     press(page, "Save mine as version 3")
 
     expect(page.locator("#broken-rules")).to_contain_text("after its window")
+    expect(page.locator("#approval")).to_have_text("It cannot be approved while it breaks a rule.")
     expect(page.locator("#versions tbody tr")).to_contain_text(["B first", MARKUP, "the solver"])
     expect(page.get_by_role("button", name="Approve")).to_have_count(0)
     check_layout(page, "versions")

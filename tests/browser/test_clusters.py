@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.support.browser import check_layout
+from tests.support.browser import PHONE, check_layout
 from tests.support.clusters import approve, plan, store_clusters
 from tests.support.databases import sqlite_only
 from tests.support.editing import order
@@ -16,6 +16,10 @@ def test_a_short_day_is_planned_cluster_by_cluster(page, address, api, database)
     expect(south).to_contain_text("The stock is 4 t short.")
     expect(page.locator("tr.cluster", has_text="No cluster")).to_contain_text("Not planned")
     check_layout(page, "clusters-home")
+    desktop = page.viewport_size
+    page.set_viewport_size(PHONE)
+    expect(south.get_by_text("1 retailer")).to_be_visible()
+    page.set_viewport_size(desktop)
     south.get_by_label("How to share the stock").select_option("proportional")
     south.get_by_role("button", name="Plan anyway").click()
     expect(page.locator("h1")).to_contain_text("South")

@@ -52,6 +52,6 @@ def test_a_newcomer_runs_the_script_loads_the_sample_and_sees_a_plan_without_int
     page.get_by_role("button", name="Remove the sample").click()
     expect(page.get_by_role("button", name="Load the sample")).to_be_visible()
     page.get_by_role("link", name="Plans").click()
-    check_layout(page, "plans")
+    check_layout(page, "first-plans")
     page.locator("tbody a").click()
     expect(page.get_by_text("24 of 24")).to_be_visible()

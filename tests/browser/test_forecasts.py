@@ -49,6 +49,7 @@ def test_forecasts_are_computed_from_home_and_a_retailer_has_a_chart(page, addre
     page.get_by_role("link", name="Chart").click()
     expect(page.get_by_role("link", name="return ratio")).to_be_visible()
     page.get_by_role("link", name="Home").click()
+    expect(page.locator(".today")).to_contain_text("2 retailers")
     expect(page.get_by_role("button", name="Compute orders")).to_have_count(0)
 
     page.goto(f"{address}/forecasts/{today + dt.timedelta(days=1)}")

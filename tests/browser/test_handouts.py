@@ -31,6 +31,7 @@ def test_a_partial_plan_is_confirmed_handed_out_and_reported(page, api, address,
     expect(page.get_by_role("row", name="Shop 40")).to_be_visible()
     check_layout(page, "approval")
     page.get_by_role("button", name="Approve").click()
+    expect(page.get_by_label("Leave 1")).to_be_focused()
     assert api.get("/approvals").json()["total"] == 0
     page.get_by_label("Leave 1").check()
     page.get_by_role("button", name="Approve").click()

@@ -1,3 +1,5 @@
+from itertools import combinations
+
 import pytest
 from playwright.sync_api import expect
 
@@ -85,3 +87,15 @@ def test_a_planar_site_is_placed_by_keyboard_and_dragged(page, address, api):
     expect(page.get_by_role("status")).to_contain_text("Added")
     hub = api.get("/hubs/H").json()
     assert (hub["x"], hub["y"], hub["lat"]) == (pytest.approx(310, abs=0.2), pytest.approx(202.5, abs=0.2), None)
+
+
+@sqlite_only
+def test_names_on_the_map_do_not_cover_each_other(page, address, api):
+    shops = [{"id": f"Neighbour {n}", "x": n, "y": 0} for n in range(8)]
+    api.post("/retailers", json=[*shops, {"id": "Far", "x": 900, "y": 900}]).raise_for_status()
+    page.goto(f"{address}/retailers")
+    expect(page.locator("#map")).to_have_attribute("data-drawn", "9")
+    boxes = page.locator("#map .place-name").evaluate_all("names => names.map(name => name.getBoundingClientRect())")
+    assert len(boxes) > 1
+    for a, b in combinations(boxes, 2):
+        assert a["right"] <= b["left"] or b["right"] <= a["left"] or a["bottom"] <= b["top"] or b["bottom"] <= a["top"]

@@ -36,6 +36,10 @@ def test_an_admin_adds_tests_and_removes_a_webhook(page, address, database):
         expect(page.get_by_role("heading", name=NAME)).to_be_visible()
         expect(page.get_by_text("Gets run.succeeded, run.failed, plan.approved")).to_be_visible()
         secret = page.get_by_label("Signing secret").input_value()
+        page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        press(page, "Copy")
+        expect(page.get_by_role("button", name="Copied")).to_be_visible()
+        assert page.evaluate("navigator.clipboard.readText()") == secret
         check_layout(page, "webhook-secret")
         page.reload()
         assert "whsec_" not in page.content()

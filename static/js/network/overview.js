@@ -32,7 +32,7 @@ for (const site of [...sites.filter((site) => !site.isFound), ...found]) {
   }
 }
 
-nameSites(found);
+nameSites(found, sites.filter((site) => site.kind === "hubs" && !site.isFound));
 
 const placed = new Set(found.map((site) => site.id));
 const isAnyMissing = [...rows.keys()].some((id) => !placed.has(id));

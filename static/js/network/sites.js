@@ -2,6 +2,7 @@
 
 import { send } from "../api.js";
 import { createBaseMap } from "../map/base-map.js";
+import { Labels, shorten } from "../map/labels.js";
 import { element, pin } from "../map/pins.js";
 
 const MOST_NAMES = 40;
@@ -30,9 +31,17 @@ export async function fetchSites() {
   );
 }
 
-/** Without map tiles, names are all there is to go by. Too many would hide each other. */
-export function nameSites(sites) {
-  if (sites.length <= MOST_NAMES) for (const site of sites) pin(site.position, element("place-name", site.label), { zIndexOffset: -1000 }).addTo(map);
+/** Without map tiles, names are all there is to go by. */
+export function nameSites(sites, unnamed = []) {
+  if (sites.length > MOST_NAMES) return;
+  const layer = L.layerGroup().addTo(map);
+  const hubsFirst = [...sites].sort((a, b) => (b.kind === "hubs") - (a.kind === "hubs"));
+  const place = () => {
+    const labels = new Labels(map, layer.clearLayers(), []);
+    for (const { position } of [...sites, ...unnamed]) labels.avoid(position, 6);
+    for (const { position, label } of hubsFirst) labels.beside(position, element("place-name", shorten(label)), { gap: 9 });
+  };
+  map.on("moveend", place).whenReady(place);
 }
 
 export function drawSite(site, { faint, small, interactive }) {

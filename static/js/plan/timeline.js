@@ -1,9 +1,9 @@
 // The day of each route on one axis. A row is four paths however many stops it has, and stretches without a redraw.
 // The selected route unfolds into a row for each stop, with its window.
 
-import { toneClass } from "../map/tones.js";
 import { byId, fill, html, marker, reveal, svg } from "../dom.js";
 import { clock, span } from "../format.js";
+import { toneClass } from "../map/tones.js";
 import { spotOf } from "./spots.js";
 
 const MOST_TICKS = 8;
@@ -103,8 +103,9 @@ export class Timeline {
     const { figures } = route;
     node.classList.toggle("pending", !figures);
     if (!figures) return;
-    const label = html("span", { class: "lane-name" }, html("span", { class: "route-number" }, index + 1), html("span", {}, this.model.title(route)));
-    node.setAttribute("aria-label", `Route ${index + 1}, ${span([figures.departure, figures.arrival])}`);
+    const title = this.model.title(route);
+    const label = html("span", { class: "lane-name" }, html("span", { class: "route-number" }, index + 1), " ", html("span", {}, title));
+    node.setAttribute("aria-label", `Route ${index + 1} ${title}, ${span([figures.departure, figures.arrival])}`);
     fill(node, label, this.#track(figures.departure, figures.calls, figures.arrival));
   }
 
@@ -120,7 +121,7 @@ export class Timeline {
     this.#stops.dataset.route = index;
     const lanes = figures.calls.map((call, stop) => {
       const { name, window } = this.model.retailers[row.route.stops[stop]];
-      const node = lane({ "data-stop": stop, "aria-label": `${name}, ${clock(call[1])}` }, index);
+      const node = lane({ "data-stop": stop, "aria-label": `${stop + 1}. ${name}, ${clock(call[1])}` }, index);
       const leaves = stop ? figures.calls[stop - 1][2] : figures.departure;
       const label = html("span", { class: "lane-name" }, html("span", {}, `${stop + 1}. ${name}`));
       return fill(node, label, this.#track(leaves, [call], undefined, window));
