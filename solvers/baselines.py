@@ -11,15 +11,18 @@ import numpy as np
 
 from solvers.annealing.balance import restore_balance
 from solvers.annealing.chain import Chain
+from solvers.annealing.chance import by_chance, random_below, uniform
 from solvers.annealing.journal import begin_step, breaks_a_rule, keep_step, touch, undo_step
 from solvers.annealing.pace import Allowance, paced
 from solvers.annealing.places import Place, scan_route
 from solvers.annealing.recreate import DEAREST_ALLOWED, objective, open_route
-from solvers.annealing.reshape import free_truck_at
-from solvers.annealing.routes import book, insert_after, refresh, take_out
+from solvers.annealing.refresh import refresh
+from solvers.annealing.routes import insert_after, take_out
 from solvers.annealing.ruin import add_pending
 from solvers.annealing.scales import measure_scales
-from solvers.annealing.state import UNSERVED, State, below, head_of, uniform
+from solvers.annealing.starts import free_truck_at
+from solvers.annealing.state import UNSERVED, State, head_of
+from solvers.annealing.totals import book
 from solvers.clock import Clock
 from solvers.endings import balance_ends
 from solvers.instance import Instance, Solution
@@ -85,7 +88,7 @@ def _insert_at_best_place(model: Model, state: State, slot: int, node: int) -> N
 def _place_at_random(model: Model, state: State, node: int) -> None:
     """Draw a truck: one in use takes the visit if it fits, and an idle one starts from a random hub."""
     for _ in range(DRAWS_PER_VISIT):
-        slot, hub = below(state, state.routes.shape[0]), below(state, model.hub_count)
+        slot, hub = random_below(state, state.routes.shape[0]), random_below(state, model.hub_count)
         truck = free_truck_at(model, state, hub)
         if state.routes[slot].size > 0:
             _insert_at_best_place(model, state, slot, node)
@@ -116,7 +119,7 @@ def _construct(model: Model, state: State, count: int) -> None:
         threshold = objective(state)
         begin_step(state)
         for index in range(members.shape[0]):
-            other = index + below(state, members.shape[0] - index)
+            other = index + random_below(state, members.shape[0] - index)
             members[index], members[other] = members[other], members[index]
             add_pending(state, members[index])
             _remove(model, state, members[index])
@@ -129,7 +132,7 @@ def _construct(model: Model, state: State, count: int) -> None:
 def _improve(model: Model, state: State, count: int, swap_chance: float, temperature: float) -> None:
     links, members = state.links, state.members
     for _ in range(count):
-        node, other = members[below(state, members.shape[0])], members[below(state, members.shape[0])]
+        node, other = members[random_below(state, members.shape[0])], members[random_below(state, members.shape[0])]
         slot, other_slot = links[node].route, links[other].route
         if slot == other_slot or other_slot == UNSERVED:
             continue
@@ -138,7 +141,7 @@ def _improve(model: Model, state: State, count: int, swap_chance: float, tempera
         begin_step(state)
         add_pending(state, node)
         _remove(model, state, node)
-        if uniform(state) < swap_chance:
+        if by_chance(state, swap_chance):
             _remove(model, state, other)
             _insert(model, state, other_slot, other_before, node)
             if slot != UNSERVED:

@@ -27,14 +27,14 @@ class _Trips(NamedTuple):
 
 
 def find_obstacles(instance: Instance) -> dict[int, Obstacle]:
-    """By node. Every test is optimistic about the rest of the route, so a visit that fails one cannot be served."""
+    """By node. Every check is optimistic about the rest of the route, so a visit that fails one cannot be served."""
     if not instance.trucks:
         none = Obstacle("fleet", "There is no truck. Add one, or raise a truck's count.")
         return dict.fromkeys(instance.visit_nodes.tolist(), none)
     obstacles: dict[int, Obstacle] = {}
     blocks = 1 + instance.hub_count * instance.visit_count // 2_000_000 if instance.distances.direct_is_best else 1
     for nodes in np.array_split(instance.visit_nodes, blocks):
-        obstacles |= _Tests(instance, nodes).obstacles()
+        obstacles |= _Checks(instance, nodes).obstacles()
     return obstacles
 
 
@@ -65,8 +65,8 @@ def _with_detours(direct: Floats, between: Floats) -> Floats:
     return best
 
 
-class _Tests:
-    """Each test strikes out hubs from which a visit cannot be served. The one that strikes the last is the reason."""
+class _Checks:
+    """Each check strikes out hubs from which a visit cannot be served. The one that strikes the last is the reason."""
 
     def __init__(self, instance: Instance, nodes: Indices) -> None:
         self.instance, self.nodes = instance, nodes
@@ -86,7 +86,7 @@ class _Tests:
 
     def obstacles(self) -> dict[int, Obstacle]:
         instance, nodes = self.instance, self.nodes
-        tests = [
+        checks = [
             (np.isfinite(self.trips.km), self._unreachable),
             (self.reach >= 0, self._no_truck),
             (self.driving <= instance.driving_limit + TOLERANCE, self._too_far),
@@ -96,7 +96,7 @@ class _Tests:
             (instance.delivery[nodes] <= instance.stock[:, None] + TOLERANCE, self._no_stock),
         ]
         hubs_left, found = np.ones(self.reach.shape, dtype=bool), {}
-        for passes, explain in tests:
+        for passes, explain in checks:
             for column in np.flatnonzero(hubs_left.any(axis=0) & ~(hubs_left & passes).any(axis=0)).tolist():
                 found[int(nodes[column])] = explain(column, hubs_left[:, column])
             hubs_left &= passes

@@ -18,9 +18,10 @@ from solvers.plan import Plan, RouteOutline, Unserved
 from solvers.priorities import plan_by_priority
 from solvers.problem import Problem
 from solvers.ranking import outranks
-from solvers.rationing import is_as_fair, ration, top_up
+from solvers.rationing import is_as_fair, ration
 from solvers.remainder import Remainder
 from solvers.shortages import explain_left_out
+from solvers.topping_up import top_up
 
 SECONDS_TO_JUDGE_A_VISIT = 5e-5
 CUT = "Stock is short, so deliveries were cut in proportion. What follows is about the orders as they were cut."

@@ -12,7 +12,7 @@ from solvers.choose import Verdict, run_method
 from solvers.clock import Clock, Standing
 from solvers.distances import Flags, Indices
 from solvers.instance import Instance, Solution
-from solvers.model import build_model
+from solvers.modelling import build_model
 from solvers.options import Options
 from solvers.plan import RouteOutline
 

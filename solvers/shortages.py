@@ -12,14 +12,17 @@ from solvers.obstacles import Obstacle
 
 def stock_shortage(instance: Instance) -> float:
     """By how much the deliveries exceed the stock of the hubs at which a truck can start; else 0."""
-    has_truck = [bool(instance.trucks_at(hub).size) for hub in range(instance.hub_count)]
-    return _above_tolerance(instance.delivery.sum() - instance.stock[has_truck].sum())
+    return _above_tolerance(instance.delivery.sum() - instance.stock[_hubs_with_trucks(instance)].sum())
 
 
 def fleet_shortage(instance: Instance) -> float:
     """By how much the deliveries, or the pickups, exceed what all trucks together hold; else 0."""
     load = max(instance.delivery.sum(), instance.pickup.sum())
     return _above_tolerance(float(load - instance.capacity @ instance.truck_count))
+
+
+def _hubs_with_trucks(instance: Instance) -> Flags:
+    return np.array([bool(instance.trucks_at(hub).size) for hub in range(instance.hub_count)])
 
 
 def _above_tolerance(amount: float) -> float:
@@ -48,7 +51,7 @@ class _Leftovers:
         # Orders of more than half the largest truck cannot share one.
         half = instance.capacity.max() / 2 + TOLERANCE
         self.loners = int(max((instance.delivery > half).sum(), (instance.pickup > half).sum()))
-        self.has_truck = np.array([bool(instance.trucks_at(hub).size) for hub in range(instance.hub_count)])
+        self.has_truck = _hubs_with_trucks(instance)
 
     def explain(self, node: int) -> Obstacle:
         instance = self.instance

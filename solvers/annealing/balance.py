@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import numpy as np
 
+from solvers.annealing.chance import by_chance, random_below
 from solvers.annealing.journal import touch
-from solvers.annealing.routes import book, insert_after, refresh
-from solvers.annealing.state import UNSERVED, State, below, head_of, uniform
+from solvers.annealing.refresh import refresh
+from solvers.annealing.routes import insert_after
+from solvers.annealing.state import UNSERVED, State, head_of
+from solvers.annealing.totals import book
 from solvers.jit import inlined, kernel
 from solvers.model import NONE, Model, km_from
 
-REFILL_RATE = 0.7
-SKIP_RATE = 0.2
+REFILL_CHANCE = 0.7
+SKIP_CHANCE = 0.2
 """The share of routes that are passed over at random: the shortest way may be one that breaks a limit."""
 
 
 @kernel
-def end_at(model: Model, state: State, slot: int, hub: int) -> None:
+def _end_at(model: Model, state: State, slot: int, hub: int) -> None:
     touch(model, state, slot)
     book(state, slot, -1)
     state.routes[slot].end_hub = hub
@@ -38,15 +41,14 @@ def trade_ends(model: Model, state: State, slot: int, other: int) -> None:
         for candidate in range(state.routes.shape[0]):
             partner = state.routes[candidate]
             if partner.size > 0 and partner.truck == route.truck and partner.end_hub != route.end_hub:
-                km = _detour_km(model, state, slot, partner.end_hub) + _detour_km(
-                    model, state, candidate, route.end_hub
-                )
-                if km < lowest and uniform(state) > SKIP_RATE:
+                km = _detour_km(model, state, slot, partner.end_hub)
+                km += _detour_km(model, state, candidate, route.end_hub)
+                if km < lowest and not by_chance(state, SKIP_CHANCE):
                     other, lowest = candidate, km
     if other != NONE:
         hub = route.end_hub
-        end_at(model, state, slot, state.routes[other].end_hub)
-        end_at(model, state, other, hub)
+        _end_at(model, state, slot, state.routes[other].end_hub)
+        _end_at(model, state, other, hub)
 
 
 @kernel
@@ -56,9 +58,9 @@ def refill_one_way_routes(model: Model, state: State) -> None:
     for index in range(control.touched_count):
         slot = state.touched[index]
         route = state.routes[slot]
-        if route.size > 0 or route.start_hub == route.end_hub or uniform(state) > REFILL_RATE:
+        if route.size > 0 or route.start_hub == route.end_hub or not by_chance(state, REFILL_CHANCE):
             continue
-        node = state.pending[below(state, control.pending_count)]
+        node = state.pending[random_below(state, control.pending_count)]
         if state.links[node].route == UNSERVED:
             route.gap = head_of(model, slot)
             insert_after(model, state, slot, route.gap, node)
@@ -72,9 +74,9 @@ def _divert_one(model: Model, state: State, truck: int, owed_hub: int) -> None:
         route = state.routes[slot]
         if route.size > 0 and route.truck == truck and state.surplus[truck, route.end_hub] > 0:
             km = _detour_km(model, state, slot, owed_hub)
-            if chosen == NONE or (km < lowest and uniform(state) > SKIP_RATE):
+            if chosen == NONE or (km < lowest and not by_chance(state, SKIP_CHANCE)):
                 chosen, lowest = slot, km
-    end_at(model, state, chosen, owed_hub)
+    _end_at(model, state, chosen, owed_hub)
 
 
 @kernel

@@ -23,6 +23,10 @@ from solvers.model import NEVER, NONE, SLACK, Model, Records
 from solvers.route_list import list_tours
 
 POOLING_FROM = 0.4
+FIRST_UNSERVED_WEIGHT, UNSERVED_WEIGHT_GROWTH = 3, 1_000
+"""In trips per typical load; and the factor by which that has grown when the chain is cold."""
+VISITS_PER_CALL = 250
+MOST_OVERTIME_SECONDS = 1.0
 WEIGHTS = ["load_weight", "time_weight", "stock_weight"]
 
 
@@ -95,17 +99,18 @@ class Chain:
 
     def _insert(self, nodes: Indices) -> None:
         """A plan for everyone is worth a second past the time limit, but not the many that huge routes would take."""
-        for some in np.array_split(nodes, 1 + len(nodes) // 250):
+        for some in np.array_split(nodes, 1 + len(nodes) // VISITS_PER_CALL):
             started = time.monotonic()
-            insert_visits(self.model, self.state, some if self.overtime < 1 else some[:0])
+            insert_visits(self.model, self.state, some if self.overtime < MOST_OVERTIME_SECONDS else some[:0])
             self.overtime += (time.monotonic() - started) * self.clock.is_over
 
     def cool(self, allowance: Allowance, clock: Clock, cooling: Cooling) -> None:
         control, scales = self.control, self.scales
+        first_unserved_weight = FIRST_UNSERVED_WEIGHT * scales.route_cost / scales.load
         for steps, done in paced(allowance, clock):
             control["progress"] = progress = cooling.start + done * (cooling.end - cooling.start)
             control["temperature"] = scales.leg_cost * cooling.hot * (cooling.cold / cooling.hot) ** progress
-            control["unserved_weight"] = 3 * scales.route_cost / scales.load * 1000**progress
+            control["unserved_weight"] = first_unserved_weight * UNSERVED_WEIGHT_GROWTH**progress
             take_steps(self.model, self.state, self.pool, steps, progress >= POOLING_FROM)
             self.steps_taken += steps
             if self.share is self.everything:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from solvers.annealing.routes import book
 from solvers.annealing.state import UNSERVED, State, head_of
+from solvers.annealing.totals import book
 from solvers.jit import inlined, kernel
 from solvers.model import NONE, SLACK, Model
 
@@ -12,7 +12,7 @@ from solvers.model import NONE, SLACK, Model
 def begin_step(state: State) -> None:
     control = state.control[0]
     control.pending_count = control.touched_count = control.saved_count = 0
-    state.totals[1] = state.totals[0]
+    state.saved_totals[0] = state.totals[0]
 
 
 @inlined
@@ -50,7 +50,7 @@ def undo_step(model: Model, state: State) -> None:
         book(state, slot, -1)
         state.routes[slot] = state.saved_routes[index]
         book(state, slot, 1)
-    state.totals[0] = state.totals[1]
+    state.totals[0] = state.saved_totals[0]
 
 
 @inlined

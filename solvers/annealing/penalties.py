@@ -6,8 +6,8 @@ slightly over. So a chain may break rules at a price, which rises until hardly a
 
 from __future__ import annotations
 
-from solvers.annealing.routes import book_sums, book_unserved
 from solvers.annealing.state import UNSERVED, State
+from solvers.annealing.totals import book_sums, book_unserved
 from solvers.jit import inlined, kernel
 from solvers.model import NEVER, Model
 
@@ -20,6 +20,10 @@ BROKEN_ROUTES_AT_FIRST, BROKEN_HUBS_AT_FIRST = 0.1, 0.2
 BROKEN_AT_LAST = 0.3
 """The mean number of routes or hubs that may break a rule from `STRICT_FROM` on."""
 STRICT_FROM = 0.9
+EXCESS_COUNTS_AS = 3
+"""So many broken routes, per typical load or leg: one large excess is harder to mend than several small ones."""
+URGENT_FROM, URGENT_STEPS = 0.9, 3
+"""With this many broken near the end, a weight rises by several steps at once."""
 PRICE_RATE = 0.02
 FIRST_SLACK_CHARGE = 0.02
 """The share of its true cost that unshipped scarce stock is charged at first. All of it would freeze the chain."""
@@ -30,11 +34,11 @@ def _steered(state: State, weight: float, times_broken: int, size_of_excess: flo
     control = state.control[0]
     first = max(BROKEN_AT_LAST, allowed_at_first)
     allowed = first * (BROKEN_AT_LAST / first) ** min(1.0, control.progress / STRICT_FROM)
-    # One large excess is harder to mend than several small ones, so it counts as several.
-    broken = times_broken / control.steps_in_window + 3 * size_of_excess
+    broken = times_broken / control.steps_since_count + EXCESS_COUNTS_AS * size_of_excess
     if broken <= allowed:
         return weight / STEERING_FACTOR
-    return weight * STEERING_FACTOR ** (3 if control.progress > STRICT_FROM and broken > 0.9 else 1)
+    is_urgent = control.progress > STRICT_FROM and broken > URGENT_FROM
+    return weight * STEERING_FACTOR ** (URGENT_STEPS if is_urgent else 1)
 
 
 @kernel
@@ -50,9 +54,9 @@ def steer_penalties(state: State) -> None:
         hub.price = max(-hub.holding_cost, hub.price + change)
     routes, hubs = BROKEN_ROUTES_AT_FIRST * totals.routes_used, BROKEN_HUBS_AT_FIRST * state.hubs.shape[0]
     overload, lateness = totals.overload / control.typical_load, totals.lateness / control.typical_leg_minutes
-    control.load_weight = _steered(state, control.load_weight, control.overloaded_seen, overload, routes)
-    control.time_weight = _steered(state, control.time_weight, control.late_seen, lateness, routes)
-    control.stock_weight = _steered(state, control.stock_weight, control.overdrawn_seen, overdraft, hubs)
+    control.load_weight = _steered(state, control.load_weight, control.overloaded_since_count, overload, routes)
+    control.time_weight = _steered(state, control.time_weight, control.late_since_count, lateness, routes)
+    control.stock_weight = _steered(state, control.stock_weight, control.overdrawn_since_count, overdraft, hubs)
 
 
 @inlined
@@ -87,7 +91,9 @@ def _set_stock_prices(state: State) -> None:
 def recount(model: Model, state: State) -> None:
     """Sum the totals anew at the current prices, which also clears the rounding errors of many small updates."""
     control, totals = state.control[0], state.totals[0]
-    control.steps_in_window = control.overloaded_seen = control.late_seen = control.overdrawn_seen = 0
+    control.steps_since_count = control.overloaded_since_count = control.late_since_count = (
+        control.overdrawn_since_count
+    ) = 0
     if not control.is_strict:
         _bound_weights(state)
     _set_stock_prices(state)

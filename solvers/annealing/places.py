@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.annealing.routes import best_ending, lateness
-from solvers.annealing.state import State, head_of, uniform
+from solvers.annealing.chance import by_chance
+from solvers.annealing.lateness import SoFar, best_ending, lateness
+from solvers.annealing.state import State, head_of
 from solvers.jit import inlined
 from solvers.model import NONE, UNDRIVABLE, Model, excess, km_from, km_to, leg_minutes
 
-BLINK_RATE = 0.01
+BLINK_CHANCE = 0.01
 """The share of places that are passed over at random, so that greedy insertion does not repeat itself."""
 NEIGHBOURS_TRIED = 16
 FEW_NODES = 30
@@ -51,7 +52,7 @@ def _lateness_with(model: Model, state: State, route: Any, number: int, origin: 
         departure, warp = _serve(model.nodes[node], timing.departure + minutes_in)
         warp += timing.warp_before
     if link.next == NONE:
-        hub, late = best_ending(model, truck, route.end_hub, node, (km, minutes, departure, warp))
+        hub, late = best_ending(model, truck, route.end_hub, node, SoFar(km, minutes, departure, warp))
         return late, km_from(model, node, hub)
     km_out = km_from(model, node, link.next)
     minutes_out = leg_minutes(model, node, link.next, km_out)
@@ -87,7 +88,7 @@ def scan_route(model: Model, state: State, node: int, slot: int, best: Place) ->
             if model.has_limits and cost - may_mend < lowest:
                 late, true_km_out = _lateness_with(model, state, route, number, origin, node)
                 cost += control.time_weight * (late - route.lateness) + cost_per_km * (true_km_out - km_out)
-            if cost < lowest and uniform(state) >= BLINK_RATE:
+            if cost < lowest and not by_chance(state, BLINK_CHANCE):
                 lowest, chosen = cost, number
         number = origin = link.next
     return best if chosen == NONE else Place(lowest, slot, chosen, NONE, NONE)
@@ -106,18 +107,18 @@ def _scan_new_routes(model: Model, state: State, node: int, best: Place) -> Plac
         minutes_in = leg_minutes(model, hub, node, km_in)
         departure, warp = _serve(visit, model.nodes[hub].opens + minutes_in)
         for column in range(model.trucks_at.shape[1]):
-            kind = model.trucks_at[hub, column]
-            if kind == NONE:
+            truck_type = model.trucks_at[hub, column]
+            if truck_type == NONE:
                 break
-            if state.free_trucks[kind] <= 0:
+            if state.free_trucks[truck_type] <= 0:
                 continue
-            truck = model.trucks[kind]
-            end_hub, late = best_ending(model, truck, hub, node, (km_in, minutes_in, departure, warp))
+            truck = model.trucks[truck_type]
+            end_hub, late = best_ending(model, truck, hub, node, SoFar(km_in, minutes_in, departure, warp))
             cost = stock_price + truck.fixed_cost + truck.cost_per_km * (km_in + km_from(model, node, end_hub))
             cost += control.load_weight * excess(max(visit.delivery, visit.pickup), truck.capacity)
             cost += control.time_weight * late
-            if cost < best.cost and uniform(state) >= BLINK_RATE:
-                best = Place(cost, NONE, NONE, int(kind), int(hub))
+            if cost < best.cost and not by_chance(state, BLINK_CHANCE):
+                best = Place(cost, NONE, NONE, int(truck_type), int(hub))
     return best
 
 
@@ -129,7 +130,7 @@ def cheapest_place(model: Model, state: State, node: int, dearest: float) -> Pla
     the step is about to fail anyway, and distant routes are not tried.
     """
     control = state.control[0]
-    control.scan += 1
+    control.scan_number += 1
     best = Place(dearest, NONE, NONE, NONE, NONE)
     near = min(NEIGHBOURS_TRIED, model.neighbours.shape[1])
     candidates = 0
@@ -138,8 +139,8 @@ def cheapest_place(model: Model, state: State, node: int, dearest: float) -> Pla
         if slot >= 0:
             # Written without a branch: whether a route is new is too hard for the processor to foresee.
             state.scratch[candidates] = slot
-            candidates += state.scanned_at[np.uintp(slot)] != control.scan
-            state.scanned_at[np.uintp(slot)] = control.scan
+            candidates += state.scanned_at[np.uintp(slot)] != control.scan_number
+            state.scanned_at[np.uintp(slot)] = control.scan_number
     for everywhere in (False, True):
         for index in range(state.routes.shape[0] if everywhere else candidates):
             slot = index if everywhere else state.scratch[index]

@@ -10,10 +10,12 @@ import numpy as np
 from solvers.annealing.state import State, head_of
 from solvers.distances import Indices
 from solvers.jit import inlined, kernel
-from solvers.model import NONE, Model, Records
+from solvers.model import NONE, Model, Records, record_type
 from solvers.route_list import LISTED_ROUTE, RouteList, join_lists, select_routes
 
 MOST_ROUTES = 2**16
+MOST_STOPS = 16 * MOST_ROUTES
+FILLED = record_type("", "routes stops")
 
 
 class Pool(NamedTuple):
@@ -26,20 +28,21 @@ class Pool(NamedTuple):
     stops: Indices
     keys: Records
     table: Indices
-    sizes: Indices
+    filled: Records
     """How many routes and how many stops are stored."""
 
 
 def new_pool() -> Pool:
     table, keys = np.full(2 * MOST_ROUTES, NONE), np.zeros(MOST_ROUTES, np.uint64)
-    stops = np.zeros(16 * MOST_ROUTES, np.int64)
-    return Pool(np.zeros(MOST_ROUTES, LISTED_ROUTE), stops, keys, table, np.zeros(2, np.int64))
+    stops = np.zeros(MOST_STOPS, np.int64)
+    return Pool(np.zeros(MOST_ROUTES, LISTED_ROUTE), stops, keys, table, np.zeros(1, FILLED))
 
 
 def pooled_routes(pools: Sequence[Pool]) -> RouteList:
     """The routes of all `pools`, each in its cheapest order."""
-    joined = join_lists([RouteList(pool.routes[: pool.sizes[0]], pool.stops[: pool.sizes[1]]) for pool in pools])
-    keys = np.concatenate([pool.keys[: pool.sizes[0]] for pool in pools])
+    filled = [(pool, *pool.filled[0].item()) for pool in pools]
+    joined = join_lists([RouteList(pool.routes[:routes], pool.stops[:stops]) for pool, routes, stops in filled])
+    keys = np.concatenate([pool.keys[:routes] for pool, routes, _ in filled])
     cheapest_first, keep = np.argsort(joined.routes["cost"], kind="stable"), np.zeros(len(keys), dtype=bool)
     keep[cheapest_first[np.unique(keys[cheapest_first], return_index=True)[1]]] = True
     return select_routes(joined, keep)
@@ -66,12 +69,13 @@ def _add_route(model: Model, state: State, pool: Pool, slot: int) -> None:
     while pool.table[bucket] != NONE and pool.keys[pool.table[bucket]] != key:
         bucket = (bucket + 1) & (pool.table.shape[0] - 1)
     if pool.table[bucket] == NONE:
-        if pool.sizes[0] == pool.routes.shape[0] or pool.sizes[1] + route.size > pool.stops.shape[0]:
+        filled = pool.filled[0]
+        if filled.routes == pool.routes.shape[0] or filled.stops + route.size > pool.stops.shape[0]:
             return
-        pool.table[bucket], pool.keys[pool.sizes[0]] = pool.sizes[0], key
-        pool.routes[pool.sizes[0]].offset, pool.routes[pool.sizes[0]].cost = pool.sizes[1], np.inf
-        pool.sizes[0] += 1
-        pool.sizes[1] += route.size
+        pool.table[bucket], pool.keys[filled.routes] = filled.routes, key
+        pool.routes[filled.routes].offset, pool.routes[filled.routes].cost = filled.stops, np.inf
+        filled.routes += 1
+        filled.stops += route.size
     entry = pool.routes[pool.table[bucket]]
     if route.cost < entry.cost:
         entry.cost, entry.delivery, entry.size = route.cost, route.delivery, route.size

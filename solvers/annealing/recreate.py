@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
+from solvers.annealing.chance import by_chance, uniform
 from solvers.annealing.journal import touch
 from solvers.annealing.places import cheapest_place
 from solvers.annealing.routes import empty_slot, insert_after
-from solvers.annealing.state import UNSERVED, State, head_of, uniform
+from solvers.annealing.state import UNSERVED, State, head_of
 from solvers.jit import inlined, kernel
 from solvers.model import NEVER, NONE, Model
 
@@ -15,6 +18,10 @@ FORBIDDEN = 1e30
 """The weight of a broken rule in a strict search."""
 DEAREST_ALLOWED = 1e21
 """Above every real cost, and below `FORBIDDEN` times the smallest excess that counts."""
+RANDOM_BELOW, LARGEST_BELOW, FARTHEST_BELOW, NEAREST_BELOW, NARROWEST_BELOW, EARLIEST_BELOW = 4, 8, 10, 11, 13, 14
+"""Which visits are placed first: a draw picks the first order whose limit it is below. The last two go by window."""
+PROMISED_LEAD = NEVER / 1000
+GIVE_UP_CHANCE = 0.75
 
 
 @inlined
@@ -28,20 +35,24 @@ def objective(state: State) -> float:
 
 
 @inlined
+def _sort_key(visit: Any, order: float, noise: float) -> float:
+    if order < RANDOM_BELOW:
+        return noise
+    if order < LARGEST_BELOW:
+        return float(-max(visit.delivery, visit.pickup) * (1 + noise * 1e-3))
+    if order < NEAREST_BELOW:
+        return float(-visit.nearest_end_km if order < FARTHEST_BELOW else visit.nearest_end_km)
+    return float(noise + (visit.closes - visit.opens if order < NARROWEST_BELOW else visit.opens))
+
+
+@inlined
 def _sort_pending(model: Model, state: State) -> None:
-    """At random, largest first, farthest first, nearest first, or by window; but promised visits before the others."""
-    draw = uniform(state) * (14 if model.has_deadlines else 11)
+    """In one of several orders, drawn at random; but promised visits before the others."""
+    order = uniform(state) * (EARLIEST_BELOW if model.has_deadlines else NEAREST_BELOW)
     for index in range(state.control[0].pending_count):
         node = state.pending[index]
         visit = model.nodes[node]
-        key = uniform(state)
-        if 4 <= draw < 8:
-            key = -max(visit.delivery, visit.pickup) * (1 + key * 1e-3)
-        elif 8 <= draw < 11:
-            key = visit.nearest_end_km * (-1 if draw < 10 else 1)
-        elif draw >= 11:
-            key += visit.closes - visit.opens if draw < 13 else visit.opens
-        key -= NEVER * visit.is_promised / 1000
+        key = _sort_key(visit, order, uniform(state)) - PROMISED_LEAD * visit.is_promised
         at = index
         while at > 0 and state.sort_keys[at - 1] > key:
             state.sort_keys[at], state.pending[at] = state.sort_keys[at - 1], state.pending[at - 1]
@@ -90,5 +101,5 @@ def recreate(model: Model, state: State, threshold: float) -> bool:
     _sort_pending(model, state)
     # An insertion adds cost, so most steps can be given up early. With a given matrix it may also
     # shorten a route, so some of those steps are played out.
-    may_give_up = not state.control[0].is_strict and (model.direct_is_best or uniform(state) < 0.75)
+    may_give_up = not state.control[0].is_strict and (model.direct_is_best or by_chance(state, GIVE_UP_CHANCE))
     return place_pending(model, state, threshold if may_give_up else np.inf) and objective(state) <= threshold

@@ -20,8 +20,8 @@ Outcome = TypeVar("Outcome")
 
 WARM = Cooling(start=0.45)
 """Cool enough to keep the shape of a good plan."""
-MOST_CUTS = 24
-STEPS_PER_VISIT_AND_CUT = 10
+MOST_DEALS = 24
+STEPS_PER_VISIT_AND_DEAL = 10
 """Fewer would spend too much of the time on dealing out."""
 TYPICAL_STEPS_PER_SECOND = 100_000
 
@@ -40,6 +40,7 @@ def anneal(chain: Chain, start: Iterable[Tour], allowance: Allowance, clock: Clo
     best = instance.solution(chain.best_tours())
 
     def stage(share: float, stretch: Cooling, is_strict: bool = False, serves_all: bool = False) -> Solution:
+        """Improve `best` for a share of the allowance."""
         chain.load(best.tours)
         if not is_strict:
             chain.relax(inserts_unserved=serves_all)
@@ -49,11 +50,14 @@ def anneal(chain: Chain, start: Iterable[Tour], allowance: Allowance, clock: Clo
 
     if not best.unserved:
         return stage(1.0, cooling)
-    is_short = stock_shortage(instance) or fleet_shortage(instance)
-    if not is_short and not (best := stage(0.6, cooling, serves_all=True)).unserved:
+    if stock_shortage(instance) or fleet_shortage(instance):
+        best = stage(0.6, cooling, is_strict=True)
         return stage(0.4, WARM)
-    best = stage(0.6 if is_short else 0.3, cooling, is_strict=True)
-    return stage(0.4 if is_short else 0.1, WARM)
+    best = stage(0.6, cooling, serves_all=True)
+    if not best.unserved:
+        return stage(0.4, WARM)
+    best = stage(0.3, cooling, is_strict=True)
+    return stage(0.1, WARM)
 
 
 def anneal_in_parts(chains: Sequence[Chain], start: Solution, allowance: Allowance, clock: Clock) -> Solution:
@@ -63,28 +67,28 @@ def anneal_in_parts(chains: Sequence[Chain], start: Solution, allowance: Allowan
     steps_per_visit = (
         min(allowance.steps, allowance.seconds * TYPICAL_STEPS_PER_SECOND) * len(chains) / instance.visit_count
     )
-    cuts = int(np.clip(steps_per_visit / STEPS_PER_VISIT_AND_CUT, 1, MOST_CUTS))
+    deals = int(np.clip(steps_per_visit / STEPS_PER_VISIT_AND_DEAL, 1, MOST_DEALS))
     # With few steps, what heat undoes is not built up again.
     hot = float(np.clip(steps_per_visit / 50, 0.2, Cooling().hot))
     span = clock.within(allowance.seconds)
 
-    def cool_part(chain: Chain, part: list[Tour], share: Share, cut: int) -> list[Tour]:
+    def cool_part(chain: Chain, part: list[Tour], share: Share, deal: int) -> list[Tour]:
         chain.load(part, share)
         chain.relax(inserts_unserved=False)
-        # Time that went into dealing out is made up for over the remaining cuts.
-        seconds = span.seconds_left / (cuts - cut) if allowance.is_timed else np.inf
-        chain.cool(Allowance(allowance.steps / cuts, seconds), clock, Cooling(cut / cuts, (cut + 1) / cuts, hot))
+        # Time that went into dealing out is made up for over the remaining deals.
+        seconds = span.seconds_left / (deals - deal) if allowance.is_timed else np.inf
+        chain.cool(Allowance(allowance.steps / deals, seconds), clock, Cooling(deal / deals, (deal + 1) / deals, hot))
         return chain.current_tours()
 
-    for cut in range(cuts):
+    for deal in range(deals):
         parts = _deal_out(instance, tours, len(chains), chains[0].random)
         prices = np.mean([chain.state.hubs["price"] for chain in chains], axis=0)
         for chain in chains:
             chain.state.hubs["price"] = prices
         busy = chains[: len(parts)]
-        jobs = [partial(cool_part, chain, *part, cut) for chain, part in zip(busy, parts, strict=True)]
+        jobs = [partial(cool_part, chain, *part, deal) for chain, part in zip(busy, parts, strict=True)]
         tours = [tour for part in in_parallel(jobs) for tour in part]
-        if (cuts - cut) % 2 or clock.is_over:
+        if (deals - deal) % 2 or clock.is_over:
             found = instance.solution(tour for chain in busy for tour in chain.harvest())
             best = found if found.beats(best) else best
             clock.standing.offer(best.unserved, best.cost)

@@ -5,18 +5,23 @@ This is the string removal of Christiaens and Vanden Berghe (2020), "Slack induc
 
 from __future__ import annotations
 
+from solvers.annealing.chance import EVEN, by_chance, random_below, uniform
 from solvers.annealing.journal import touch
-from solvers.annealing.routes import book, refresh, take_out
-from solvers.annealing.state import UNSERVED, State, below, uniform
+from solvers.annealing.refresh import refresh
+from solvers.annealing.routes import take_out
+from solvers.annealing.state import UNSERVED, State
+from solvers.annealing.totals import book
 from solvers.jit import inlined, kernel
 from solvers.model import NONE, Model
 
 MEAN_REMOVED = 8
 LONGEST_STRING = 10
-LARGE_STEP_RATE, LARGE_STEP_FACTOR = 0.05, 3
-SPARING_RATE = 0.5
+LARGE_STEP_CHANCE, LARGE_STEP_FACTOR = 0.05, 3
+SPARING_CHANCE = 0.5
 """How often a stretch in the middle of a string stays. It is mostly the whole rest of the route."""
-UNSERVED_PER_STEP = 8
+STRETCH_END_CHANCE = 0.02
+UNSERVED_NEAR_SEED, UNSERVED_FROM_ANYWHERE = 8, 3
+UNSERVED_SEED_CHANCE = 0.3
 
 
 @inlined
@@ -33,13 +38,13 @@ def _remove_string(model: Model, state: State, node: int, longest: float) -> Non
     route = state.routes[slot]
     length = min(route.size, int(1 + uniform(state) * min(route.size, longest)))
     spared = 0
-    if 1 < length < route.size and uniform(state) < SPARING_RATE:
+    if 1 < length < route.size and by_chance(state, SPARING_CHANCE):
         spared = 1
-        while length + spared < route.size and uniform(state) > 0.02:
+        while length + spared < route.size and not by_chance(state, STRETCH_END_CHANCE):
             spared += 1
     span = length + spared
     first, last = node, node
-    before = below(state, span)
+    before = random_below(state, span)
     for index in range(span - 1):
         at_start = state.links[first].previous >= model.nodes.shape[0]
         if state.links[last].next == NONE or (index < before and not at_start):
@@ -49,7 +54,7 @@ def _remove_string(model: Model, state: State, node: int, longest: float) -> Non
     touch(model, state, slot)
     book(state, slot, -1)
     route.gap = state.links[first].previous
-    spared_from = 1 + below(state, length - 1)
+    spared_from = 1 + random_below(state, length - 1)
     for index in range(span):
         following = state.links[first].next
         if not spared_from <= index < spared_from + spared:
@@ -75,24 +80,24 @@ def _offer_unserved(model: Model, state: State, seed: int) -> None:
     control = state.control[0]
     _offer_if_unserved(state, seed)
     for rank in range(model.neighbours.shape[1]):
-        if control.pending_count < UNSERVED_PER_STEP and uniform(state) < 0.5:
+        if control.pending_count < UNSERVED_NEAR_SEED and by_chance(state, EVEN):
             _offer_if_unserved(state, model.neighbours[seed, rank])
-    for _ in range(3):
-        _offer_if_unserved(state, state.waiting[below(state, control.waiting_count)])
+    for _ in range(UNSERVED_FROM_ANYWHERE):
+        _offer_if_unserved(state, state.waiting[random_below(state, control.waiting_count)])
 
 
 @kernel
 def ruin(model: Model, state: State) -> None:
     control, totals = state.control[0], state.totals[0]
-    seed = state.members[below(state, control.member_count)]
+    seed = state.members[random_below(state, control.member_count)]
     if control.is_strict and control.waiting_count > 0:
-        if uniform(state) < 0.3:
-            seed = state.waiting[below(state, control.waiting_count)]
+        if by_chance(state, UNSERVED_SEED_CHANCE):
+            seed = state.waiting[random_below(state, control.waiting_count)]
         _offer_unserved(model, state, seed)
-    size = LARGE_STEP_FACTOR if uniform(state) < LARGE_STEP_RATE else 1
-    longest = min(LONGEST_STRING * size, (control.member_count - totals.unserved_visits) / max(1, totals.routes_used))
+    scale = LARGE_STEP_FACTOR if by_chance(state, LARGE_STEP_CHANCE) else 1
+    longest = min(LONGEST_STRING * scale, (control.member_count - totals.unserved_visits) / max(1, totals.routes_used))
     # A step must be able to ruin three routes, or a full fleet could never trade visits.
-    most_strings = max(3.0, 4 * size * MEAN_REMOVED / (1 + max(longest, 4.0)) - 1)
+    most_strings = max(3.0, 4 * scale * MEAN_REMOVED / (1 + max(longest, 4.0)) - 1)
     strings = int(1 + uniform(state) * most_strings)
     for rank in range(-1, model.neighbours.shape[1]):
         node = seed if rank < 0 else model.neighbours[seed, rank]

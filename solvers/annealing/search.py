@@ -25,12 +25,12 @@ MOST_DEFAULT_THREADS = 8
 QUICK_SHARE, QUICK_STEPS_PER_VISIT = 0.04, 1_000
 COOLINGS = (Cooling(), Cooling(hot=1.2, cold=0.1), Cooling(hot=6), Cooling(hot=1, cold=0.2))
 """Rounds take these in turn: far-flung clusters need more heat, and short routes gain from lingering."""
-VISITS_TO_CUT = 700
+VISITS_TO_DEAL_OUT = 700
 """From here on, threads share one cooling instead of each running its own."""
 ROUNDS_THAT_AGREE, ROUNDS_IN_VAIN = 6, 40
 """The search has settled when this many rounds have ended on the best cost, or have not improved it."""
 RECOMBINING_SHARE = 0.1
-RECOMBINED_VISITS = range(10, VISITS_TO_CUT)
+RECOMBINED_VISITS = range(10, VISITS_TO_DEAL_OUT)
 RECOMBINED_COLUMNS = 1_000
 RECOMBINING_NODES = 100
 RECOMBINED_HUB_PLANS = 60_000
@@ -118,8 +118,8 @@ class Search:
         self, start: tuple[Tour, ...], allowance: Allowance, clock: Clock, coolings: list[Cooling]
     ) -> list[Solution]:
         chains, best = self.chains, self.best
-        can_be_cut = len(best.tours) >= 4 * len(chains) > 4 and not best.unserved
-        if can_be_cut and self.instance.visit_count >= VISITS_TO_CUT:
+        can_be_dealt_out = len(best.tours) >= 4 * len(chains) > 4 and not best.unserved
+        if can_be_dealt_out and self.instance.visit_count >= VISITS_TO_DEAL_OUT:
             results = [anneal_in_parts(chains, best, allowance, clock)]
         else:
             pairs = zip(chains, coolings, strict=True)

@@ -1,6 +1,7 @@
 """What one annealing chain works on: routes as linked lists, with running totals and a journal for undoing a step.
 
-Each route has a head link, numbered after the nodes, so that "after link x" names every place in a route.
+A route lives in a numbered slot. It has a head link, numbered after the nodes, so that "after link x" names
+every place in a route.
 """
 
 from __future__ import annotations
@@ -39,14 +40,18 @@ HUB = record_type(
     "stock holding_cost shipped price price_within price_beyond"
 )
 TOTALS = record_type(
+    # `stray_trucks` end the day at a hub that has more of their type than it sent.
     "route_cost holding_saved stock_charge overload lateness unserved unserved_delivery",
     "overloaded_routes late_routes overdrawn_hubs routes_used unserved_visits stray_trucks",
 )
 CONTROL = record_type(
+    # A weight is the price of a unit of overload, lateness, overdraft or unserved quantity.
     "temperature progress load_weight time_weight stock_weight unserved_weight lowest_price highest_discount "
     "best_cost best_unserved typical_leg_cost typical_leg_minutes typical_load",
-    "is_strict member_count waiting_count pending_count touched_count saved_count changed_count free_slot scan "
-    "steps_in_window overloaded_seen late_seen overdrawn_seen",
+    # A count says how much of the array of that name is in use.
+    "is_strict member_count waiting_count pending_count touched_count saved_count changed_count free_slot scan_number "
+    # Since the last `recount`: the steps, and over those the sums of routes and hubs that broke a rule.
+    "steps_since_count overloaded_since_count late_since_count overdrawn_since_count",
 )
 
 
@@ -59,9 +64,10 @@ class State(NamedTuple):
     surplus: Indices
     """By truck type and hub, how many more arrive than leave. Empty unless the network is balanced."""
     totals: Records
-    """The totals now, and at the start of the step."""
+    """One record, since a kernel can change a number only inside an array. So are the next three."""
+    saved_totals: Records
     control: Records
-    random: Records
+    random_bits: Records
     members: Indices
     """The visits that this chain plans."""
     waiting: Indices
@@ -70,9 +76,11 @@ class State(NamedTuple):
     """The visits that this step has to place."""
     sort_keys: Records
     scratch: Indices
+    """Room for the visits of two routes."""
     scanned_at: Indices
     """For each route, the number of the last scan for a place that looked at it."""
     touched: Indices
+    """The routes that this step has changed. All that is `saved` is as it was before the step."""
     saved_routes: Records
     saved_link_numbers: Indices
     saved_links: Records
@@ -95,9 +103,10 @@ def new_state(instance: Instance, seed: np.random.SeedSequence) -> State:
         hubs=hubs,
         free_trucks=instance.truck_count.astype(np.int64),
         surplus=np.zeros((len(instance.trucks) * instance.balanced, instance.hub_count), np.int64),
-        totals=np.zeros(2, TOTALS),
+        totals=np.zeros(1, TOTALS),
+        saved_totals=np.zeros(1, TOTALS),
         control=np.zeros(1, CONTROL),
-        random=seed.generate_state(1, np.uint64) | np.uint64(1),
+        random_bits=seed.generate_state(1, np.uint64) | np.uint64(1),
         members=np.zeros(instance.visit_count, np.int64),
         waiting=np.zeros(instance.visit_count, np.int64),
         pending=np.zeros(instance.visit_count, np.int64),
@@ -118,20 +127,3 @@ def new_state(instance: Instance, seed: np.random.SeedSequence) -> State:
 @inlined
 def head_of(model: Model, slot: int) -> int:
     return int(model.nodes.shape[0] + slot)
-
-
-@inlined
-def uniform(state: State) -> float:
-    """A random number in [0, 1) by xorshift64*. Numba's own generator is per thread, not per chain."""
-    bits = state.random[0]
-    bits ^= bits >> np.uint64(12)
-    bits ^= bits << np.uint64(25)
-    bits ^= bits >> np.uint64(27)
-    state.random[0] = bits
-    return float(np.int64((bits * np.uint64(0x2545F4914F6CDD1D)) >> np.uint64(11))) / 2.0**53
-
-
-@inlined
-def below(state: State, count: int) -> int:
-    """A random whole number from 0 to `count` - 1."""
-    return int(uniform(state) * count)

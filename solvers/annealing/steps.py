@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from solvers.annealing.chance import uniform
 from solvers.annealing.journal import begin_step, breaks_a_rule, keep_step, touch, undo_step
 from solvers.annealing.penalties import recount, steer_penalties
 from solvers.annealing.pool import Pool, collect_routes
@@ -13,7 +14,7 @@ from solvers.annealing.recreate import objective, place_pending, recreate
 from solvers.annealing.reshape import reshape
 from solvers.annealing.routes import forwards, rewrite
 from solvers.annealing.ruin import add_pending, ruin
-from solvers.annealing.state import State, uniform
+from solvers.annealing.state import State
 from solvers.distances import Indices
 from solvers.jit import entry_point, inlined
 from solvers.model import Model
@@ -66,16 +67,16 @@ def _step(model: Model, state: State) -> None:
 
 @entry_point
 def take_steps(model: Model, state: State, pool: Pool, steps: int, collects: bool) -> None:
-    """After each window of steps, penalties are steered and, if `collects`, the routes go into the pool."""
+    """After every so many steps, penalties are steered and, if `collects`, the routes go into the pool."""
     control, totals = state.control[0], state.totals[0]
-    window = max(100, control.member_count // 10)
+    steps_between_counts = max(100, control.member_count // 10)
     for _ in range(steps):
         _step(model, state)
-        control.steps_in_window += 1
-        control.overloaded_seen += totals.overloaded_routes
-        control.late_seen += totals.late_routes
-        control.overdrawn_seen += totals.overdrawn_hubs
-        if control.steps_in_window >= window:
+        control.steps_since_count += 1
+        control.overloaded_since_count += totals.overloaded_routes
+        control.late_since_count += totals.late_routes
+        control.overdrawn_since_count += totals.overdrawn_hubs
+        if control.steps_since_count >= steps_between_counts:
             if not control.is_strict:
                 steer_penalties(state)
             recount(model, state)

@@ -52,7 +52,10 @@ class BalancedPartition:
         clock: Clock,
     ) -> dict[int, csr_array]:
         """A hub whose plans do not fit keeps single routes."""
-        reduced, reduced_of_cheapest = duals.reduce(self.instance, priced), duals.reduce(self.instance, cheapest)
+        reduced, reduced_of_cheapest = (
+            duals.reduced_costs(self.instance, priced),
+            duals.reduced_costs(self.instance, cheapest),
+        )
         hub_plans, room = {}, MOST_HUB_PLANS
         for hub, plans in relaxed_plans.items():
             limit = known.cost - duals.bound + duals.hubs[hub] + ABSOLUTE_GAP

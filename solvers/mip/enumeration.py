@@ -33,15 +33,15 @@ def enumerate_routes(instance: Instance, model: Model, clock: Clock) -> RouteLis
         if labels is None and (labels := _labels_from(model, hub, limits, MOST_LABELS, clock)) is None:
             return None
         for truck in trucks.tolist():
-            for end_hubs in endings(instance, hub, truck):
-                lists.append(_cheapest_routes(instance, model, labels, (hub, end_hubs), truck))
+            for end_hubs in end_hub_groups(instance, hub, truck):
+                lists.append(_cheapest_routes(instance, model, labels, truck, hub, end_hubs))
                 routes += len(lists[-1].routes)
                 if routes > MOST_ROUTES or clock.is_over:
                     return None
     return join_lists(lists)
 
 
-def endings(instance: Instance, hub: int, truck: int) -> list[Indices]:
+def end_hub_groups(instance: Instance, hub: int, truck: int) -> list[Indices]:
     """Groups of end hubs, of each of which only the cheapest matters to a route."""
     hubs = np.arange(instance.hub_count)
     if instance.closed or (instance.balanced and instance.home_hub[truck] != ANY_HUB):
@@ -68,9 +68,8 @@ def _labels_from(model: Model, hub: int, limits: Limits, room: int, clock: Clock
 
 
 def _cheapest_routes(
-    instance: Instance, model: Model, labels: Records, hubs: tuple[int, Indices], truck: int
+    instance: Instance, model: Model, labels: Records, truck: int, hub: int, ends: Indices
 ) -> RouteList:
-    hub, ends = hubs
     numbers = np.flatnonzero((labels["is_beaten"] == 0) & (labels["peak"] <= instance.capacity[truck] + SLACK))[1:]
     km, end_hubs = _shortest_endings(instance, labels[numbers], ends)
     can_end = np.flatnonzero(km <= model.trucks["range_km"][truck] + SLACK)

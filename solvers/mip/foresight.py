@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.distances import Floats
 from solvers.instance import Instance
-from solvers.mip.enumeration import MOST_LABELS, MOST_ROUTES, MOST_VISITS, endings, limits_at
+from solvers.mip.enumeration import MOST_LABELS, MOST_ROUTES, MOST_VISITS, end_hub_groups, limits_at
 from solvers.model import SLACK, Model
 
 PROBES = 200
@@ -33,7 +33,7 @@ def enumeration_seconds(instance: Instance, model: Model) -> float:
     for hub in range(instance.hub_count):
         if not (trucks := instance.trucks_at(hub)).size:
             continue
-        variants = sum(len(endings(instance, hub, truck)) for truck in trucks)
+        variants = sum(len(end_hub_groups(instance, hub, truck)) for truck in trucks)
         capacity, stock, range_km = limits_at(instance, model, hub)
         sets = sets_that_fit(instance, min(capacity, stock), capacity)
         orders = _timely_orders(instance, hub, range_km)

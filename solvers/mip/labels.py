@@ -30,7 +30,7 @@ class Limits(NamedTuple):
 
 
 @inlined
-def _matches(label: Any, other: Any) -> bool:
+def _is_as_good(label: Any, other: Any) -> bool:
     return bool(
         label.km <= other.km
         and label.minutes <= other.minutes
@@ -75,9 +75,9 @@ def _enter(labels: Records, table: Indices, number: int) -> bool:
         bucket = (bucket + 1) % table.shape[0]
     rival = table[bucket]
     while rival != NONE:
-        if _matches(labels[rival], label):
+        if _is_as_good(labels[rival], label):
             return False
-        if _matches(label, labels[rival]):
+        if _is_as_good(label, labels[rival]):
             labels[rival].is_beaten = True
         rival = labels[rival].rival
     label.rival, table[bucket] = table[bucket], number

@@ -54,7 +54,7 @@ class Duals(NamedTuple):
     hubs: Floats
     truck_at_hub: Floats
 
-    def reduce(self, instance: Instance, listed: RouteList) -> Floats:
+    def reduced_costs(self, instance: Instance, listed: RouteList) -> Floats:
         """By route. The reduced cost of a hub plan is the sum of its routes', less its hub's dual."""
         routes = listed.routes
         served = np.add.reduceat(self.visits[listed.stops - instance.hub_count], routes["offset"])

@@ -9,7 +9,7 @@ from solvers.clock import Clock
 from solvers.instance import Tour
 from solvers.mip import pricing
 from solvers.mip.exact import prove
-from solvers.model import build_model
+from solvers.modelling import build_model
 from tests.solvers.exhaustive import checked_cost, optimum
 from tests.solvers.problems import instance_of, mixed_problem, on_a_line, route, scattered_problem, site, truck
 from tests.support.tools import ROOT

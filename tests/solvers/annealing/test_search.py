@@ -8,9 +8,9 @@ from solvers import Options, Problem, solve
 from solvers.annealing.chain import Chain, Cooling
 from solvers.annealing.pace import Allowance
 from solvers.annealing.scales import measure_scales
-from solvers.annealing.search import VISITS_TO_CUT, Search
+from solvers.annealing.search import VISITS_TO_DEAL_OUT, Search
 from solvers.clock import Clock
-from solvers.model import LARGEST_STORED_TABLE, build_model
+from solvers.modelling import LARGEST_STORED_TABLE, build_model
 from tests.solvers.problems import instance_of, mixed_problem, scattered_problem
 
 
@@ -18,7 +18,7 @@ def routes_of(data, **options):
     return solve(Problem.parse(data), Options(method="sa", time_limit=600, **options)).routes
 
 
-@pytest.mark.parametrize(("retailers", "threads"), [(30, 1), (30, 2), (VISITS_TO_CUT, 3)])
+@pytest.mark.parametrize(("retailers", "threads"), [(30, 1), (30, 2), (VISITS_TO_DEAL_OUT, 3)])
 def test_an_iteration_limit_and_a_seed_repeat_the_plan(retailers, threads):
     data, options = scattered_problem(1, retailers), {"threads": threads, "iterations": 40_000}
     assert routes_of(data, seed=1, **options) == routes_of(data, seed=1, **options)

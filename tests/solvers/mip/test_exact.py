@@ -9,7 +9,7 @@ from solvers import Options, solve
 from solvers.clock import Clock
 from solvers.mip import enumeration, partition
 from solvers.mip.exact import foresee_approach, prove
-from solvers.model import build_model
+from solvers.modelling import build_model
 from tests.solvers.exhaustive import optimum
 from tests.solvers.problems import instance_of, mixed_problem, scattered_problem
 

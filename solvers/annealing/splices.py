@@ -10,14 +10,17 @@ from typing import Any
 
 import numpy as np
 
+from solvers.annealing.chance import EVEN, by_chance
 from solvers.annealing.journal import touch
-from solvers.annealing.routes import backwards, book, forwards, read_stops, rewrite
-from solvers.annealing.state import State, uniform
+from solvers.annealing.routes import backwards, forwards, read_stops, rewrite
+from solvers.annealing.state import State
+from solvers.annealing.totals import book
 from solvers.jit import inlined, kernel
 from solvers.model import Model, km_from
 
-SKIP_RATE = 0.25
+SKIP_CHANCE = 0.25
 """The share of cuts that are passed over at random, so that the best does not hide the second best for good."""
+END_FOLLOWS_TAIL_CHANCE = 0.8
 
 
 @inlined
@@ -46,7 +49,7 @@ def reverse_stretch(model: Model, state: State, slot: int) -> None:
     for cut in range(size + 1):
         here, there = _leg_at(state, route, 0, cut)
         km = km_from(model, before, here) + km_from(model, after, there) - km_from(model, here, there)
-        if abs(cut - gap) > 1 and km < lowest and uniform(state) > SKIP_RATE:
+        if abs(cut - gap) > 1 and km < lowest and not by_chance(state, SKIP_CHANCE):
             chosen, lowest = cut, km
     first, last = min(gap, chosen), max(gap, chosen) - 1
     while first < last:
@@ -81,7 +84,7 @@ def _best_partner_cut(model: Model, state: State, route: Any, partner: Any, cut:
         cost = truck.cost_per_km * (km - km_from(model, here, there)) + state.control[0].load_weight * overload
         changes_nothing = not joins_heads and cut == middle and other_cut == end
         changes_nothing |= not joins_heads and cut == 0 and other_cut == middle
-        if cost < lowest and not changes_nothing and uniform(state) > SKIP_RATE:
+        if cost < lowest and not changes_nothing and not by_chance(state, SKIP_CHANCE):
             chosen, lowest = other_cut, cost
     return int(chosen)
 
@@ -91,7 +94,7 @@ def cross_routes(model: Model, state: State, slot: int, other: int) -> None:
     """Two routes trade their tails (2-opt*), or one gets both heads and the other both tails."""
     middle = read_stops(model, state, slot, 0)
     end = read_stops(model, state, other, middle)
-    cut, joins_heads = _cut_at_gap(state, state.routes[slot]), uniform(state) < 0.5
+    cut, joins_heads = _cut_at_gap(state, state.routes[slot]), by_chance(state, EVEN)
     other_cut = _best_partner_cut(model, state, state.routes[slot], state.routes[other], cut, joins_heads)
     touch(model, state, other)
     book(state, slot, -1)
@@ -101,7 +104,7 @@ def cross_routes(model: Model, state: State, slot: int, other: int) -> None:
         rewrite(model, state, other, backwards(cut, middle), forwards(other_cut, end))
     else:
         route, partner = state.routes[slot], state.routes[other]
-        if model.balanced and route.truck == partner.truck and uniform(state) < 0.8:
+        if model.balanced and route.truck == partner.truck and by_chance(state, END_FOLLOWS_TAIL_CHANCE):
             route.end_hub, partner.end_hub = partner.end_hub, route.end_hub
         rewrite(model, state, slot, forwards(0, cut), forwards(other_cut, end))
         rewrite(model, state, other, forwards(middle, other_cut), forwards(cut, middle))

@@ -1,0 +1,32 @@
+"""Random numbers for kernels. Numba's own generator is per thread, and a chain must carry its own to be repeatable."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from solvers.annealing.state import State
+from solvers.jit import inlined
+
+EVEN = 0.5
+
+
+@inlined
+def uniform(state: State) -> float:
+    """A random number in [0, 1) by xorshift64*."""
+    bits = state.random_bits[0]
+    bits ^= bits >> np.uint64(12)
+    bits ^= bits << np.uint64(25)
+    bits ^= bits >> np.uint64(27)
+    state.random_bits[0] = bits
+    return float(np.int64((bits * np.uint64(0x2545F4914F6CDD1D)) >> np.uint64(11))) / 2.0**53
+
+
+@inlined
+def random_below(state: State, count: int) -> int:
+    """A random whole number from 0 to `count` - 1."""
+    return int(uniform(state) * count)
+
+
+@inlined
+def by_chance(state: State, chance: float) -> bool:
+    return uniform(state) < chance

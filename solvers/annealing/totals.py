@@ -1,0 +1,61 @@
+"""Keeping a chain's totals up to date as routes and visits come and go."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from solvers.annealing.state import State
+from solvers.jit import inlined
+from solvers.model import SLACK, Model, excess
+
+
+@inlined
+def stock_charge(hub: Any) -> float:
+    beyond = excess(hub.shipped, hub.stock)
+    return float(hub.price_within * (hub.shipped - beyond) + hub.price_beyond * beyond)
+
+
+@inlined
+def _book_surplus(state: State, truck: int, hub: int, change: int) -> None:
+    before = state.surplus[truck, hub]
+    state.surplus[truck, hub] = before + change
+    state.totals[0].stray_trucks += max(0, before + change) - max(0, before)
+
+
+@inlined
+def book(state: State, slot: int, sign: int) -> None:
+    """Add a route to the totals (`sign` 1), or take it out (-1) before it changes."""
+    route = state.routes[slot]
+    if route.size == 0:
+        return
+    book_sums(state, route, sign)
+    state.free_trucks[route.truck] -= sign
+    if state.surplus.shape[0] > 0 and route.end_hub != route.start_hub:
+        _book_surplus(state, route.truck, route.start_hub, -sign)
+        _book_surplus(state, route.truck, route.end_hub, sign)
+
+
+@inlined
+def book_sums(state: State, route: Any, sign: int) -> None:
+    """All but the counts of trucks, which need no recount."""
+    totals, hub = state.totals[0], state.hubs[route.start_hub]
+    totals.route_cost += sign * route.cost
+    totals.overload += sign * route.overload
+    totals.lateness += sign * route.lateness
+    totals.overloaded_routes += sign * (route.overload > 0)
+    totals.late_routes += sign * (route.lateness > 0)
+    totals.routes_used += sign
+    totals.overdrawn_hubs -= hub.shipped > hub.stock + SLACK
+    totals.stock_charge -= stock_charge(hub)
+    hub.shipped += sign * route.delivery
+    totals.overdrawn_hubs += hub.shipped > hub.stock + SLACK
+    totals.stock_charge += stock_charge(hub)
+    totals.holding_saved += sign * route.delivery * hub.holding_cost
+
+
+@inlined
+def book_unserved(model: Model, state: State, node: int, sign: int) -> None:
+    visit, totals = model.nodes[node], state.totals[0]
+    totals.unserved += sign * visit.worth
+    totals.unserved_delivery += sign * visit.delivery
+    totals.unserved_visits += sign

@@ -1,0 +1,42 @@
+"""Sharing an amount out among orders."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from solvers.distances import Floats, Indices
+from solvers.evaluate import TOLERANCE
+from solvers.problem import Problem
+
+FINEST_DECIMALS = 3
+
+
+def apportion(wanted: Floats, priorities: Indices, total: float, step: float) -> Floats:
+    """At most `total`, in whole steps: to each priority in turn, and within one by the largest remainders."""
+    shares = np.zeros(len(wanted))
+    for priority in np.unique(priorities)[::-1]:
+        asked = wanted * (priorities == priority)
+        if asked.sum() > total + TOLERANCE / 10:
+            steps = math.floor(max(0.0, total) / step + 1e-9)
+            exact = asked * steps / asked.sum()
+            whole = np.floor(exact + 1e-9)
+            whole[np.argsort(whole - exact, kind="stable")[: max(0, steps - int(whole.sum()))]] += 1
+            shares += np.minimum(whole * step, asked)
+            break
+        shares, total = shares + asked, total - asked.sum()
+    return shares
+
+
+def priorities_of(problem: Problem) -> Indices:
+    return np.array([retailer.priority or 0 for retailer in problem.retailers], np.int64)
+
+
+def smallest_step(problem: Problem) -> float:
+    """As coarse as the orders are, so that whole pallets stay whole."""
+    deliveries = [retailer.delivery for retailer in problem.retailers]
+    fits = (
+        digits for digits in range(FINEST_DECIMALS) if np.allclose(np.round(deliveries, digits), deliveries, 0, 1e-9)
+    )
+    return 10.0 ** -next(fits, FINEST_DECIMALS)
