@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.annealing.search import Search
+from solvers.annealing.chain import Chain
+from solvers.annealing.scales import measure_scales
 from solvers.choose import Verdict, run_method
 from solvers.clock import Clock, Standing
 from solvers.distances import Flags, Indices
@@ -15,24 +16,30 @@ from solvers.instance import Instance, Solution
 from solvers.modelling import build_model
 from solvers.options import Options
 from solvers.plan import RouteOutline
+from solvers.shares import priorities_of
+from solvers.shortages import fleet_shortage, stock_shortage
 
-TIME_SHARE = 0.4
-"""Of the time that is left, for a priority that does not fit at once."""
+ADMITTING_SHARE = 0.6
+"""Of the time, for all priorities but the lowest; and of what is left of that, for each that does not fit at once."""
 
 
 def plan_by_priority(
     instance: Instance, options: Options, start: Sequence[RouteOutline] | None, clock: Clock
 ) -> Verdict:
     first, model = None if start is None else instance.salvage(start), build_model(instance)
-    priorities = np.array([instance.problem.retailers[visit.retailer].priority or 0 for visit in instance.visits])
-    aside = replace(clock, standing=Standing())
-    if np.ptp(priorities) == 0 or not Search(instance, model, options, first, aside).best.unserved:
+    priorities = priorities_of(instance.problem)[[visit.retailer for visit in instance.visits]]
+    if np.ptp(priorities) == 0:
         return run_method(instance, model, options, first, clock)
+    aside, seed = replace(clock, standing=Standing()), np.random.SeedSequence(options.seed)
+    chain = Chain(instance, model, measure_scales(instance, model), seed, aside)
+    if not (stock_shortage(instance) or fleet_shortage(instance)):
+        chain.load(first.tours if first else [])
+        chain.insert_unserved()
+        if not (for_all := instance.solution(chain.best_tours())).unserved:
+            return run_method(instance, model, options, for_all, clock)
 
-    placed = instance.solution([])
-    for priority in np.unique(priorities)[:0:-1]:
-        placed = _admit(instance, priorities >= priority, placed, options, aside)
-    everyone, placed = _with_promises(instance, np.ones(instance.visit_count, dtype=bool), placed)
+    placed = _admit_in_turn(chain, priorities, options, aside.share(ADMITTING_SHARE))
+    everyone, placed = _with_promises(instance, np.ones(instance.visit_count, dtype=bool), placed, placed)
     verdict = run_method(everyone, build_model(everyone), options, placed, clock)
     if not verdict.proof.solution.unserved:
         return verdict
@@ -40,23 +47,36 @@ def plan_by_priority(
     return Verdict(verdict.method, f"{reason} {verdict.reason}", replace(verdict.proof, serves_most=False))
 
 
-def _admit(instance: Instance, takes_part: Flags, placed: Solution, options: Options, clock: Clock) -> Solution:
-    """`placed`, and as much as fits of the other visits that take part."""
-    part, known = _with_promises(instance, takes_part, placed)
-    model = build_model(part)
-    found = Search(part, model, options, known, clock).best
-    if found.unserved:
-        found = run_method(part, model, options, found, clock.share(TIME_SHARE)).proof.solution
-    return _renumbered(found, instance.visit_nodes[takes_part], instance)
+def _admit_in_turn(chain: Chain, priorities: Indices, options: Options, clock: Clock) -> Solution:
+    """All priorities but the lowest. Each is inserted, and gets a search only if some of it is then left out."""
+    instance = chain.instance
+    placed = instance.solution([])
+    chain.load([])
+    for priority in np.unique(priorities)[:0:-1]:
+        chain.insert_unserved(among=priorities == priority)
+        before, placed = placed, instance.solution(chain.best_tours())
+        if _count_of(placed) - _count_of(before) < (priorities == priority).sum() and not clock.is_over:
+            takes_part = priorities >= priority
+            part, known = _with_promises(instance, takes_part, before, placed)
+            found = run_method(part, build_model(part), options, known, clock.share(ADMITTING_SHARE)).proof.solution
+            placed = _renumbered(found, instance.visit_nodes[takes_part], instance)
+            chain.load(placed.tours)
+    return placed
 
 
-def _with_promises(instance: Instance, takes_part: Flags, placed: Solution) -> tuple[Instance, Solution]:
-    """The instance of the visits that take part, in which those of `placed` are promised, and `placed` for it."""
+def _count_of(solution: Solution) -> int:
+    return sum(len(tour.nodes) for tour in solution.tours)
+
+
+def _with_promises(
+    instance: Instance, takes_part: Flags, placed: Solution, known: Solution
+) -> tuple[Instance, Solution]:
+    """The instance of the visits that take part, in which those of `placed` are promised, and `known` for it."""
     promised = {node for tour in placed.tours for node in tour.nodes}
     nodes = instance.visit_nodes[takes_part].tolist()
     visits = [instance.visits[node - instance.hub_count]._replace(is_promised=node in promised) for node in nodes]
     part = Instance(instance.evaluator, visits)
-    return part, _renumbered(placed, np.cumsum(takes_part) - 1 + instance.hub_count, part)
+    return part, _renumbered(known, np.cumsum(takes_part) - 1 + instance.hub_count, part)
 
 
 def _renumbered(solution: Solution, new_nodes: Indices, instance: Instance) -> Solution:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,13 +17,16 @@ from solvers.options import Options
 from solvers.plan import RouteOutline
 from solvers.problem import Problem
 from solvers.shares import apportion, priorities_of, smallest_step
-from solvers.shortages import stock_shortage
+from solvers.shortages import fleet_shortage, stock_shortage
 from solvers.visits import make_visits
 
 MARGINS = (0.0, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5)
 """Shares of the stock to hold back, tried in turn: a stop is served from one hub, so not all of it can be dealt out."""
+MOST_VISITS_WITHOUT_MARGIN = 1_000
+"""On a larger day a short search does not empty every hub, so trying to would only take time."""
 REFINEMENTS = 2
-PROBE_SHARE = 0.07
+PROBE_SHARE, PROBING_SHARE = 0.07, 0.5
+"""Of the time that is left: for one probe's search, and for all probes together."""
 
 
 @dataclass(frozen=True)
@@ -46,30 +49,42 @@ def ration(instance: Instance, may_be_split: Callable[[str], bool], options: Opt
     cause = f"The day's deliveries exceed the stock by {shortage:g}, so they are cut in proportion."
     reason = Obstacle("stock", f"{cause} Add stock, or deliver the rest another day.")
 
-    def probe(margin: float) -> Ration:
-        total = (wanted.sum() - shortage) * (1 - margin)
-        shares = apportion(wanted, priorities_of(problem), total, smallest_step(problem)).tolist()
+    priorities, step = priorities_of(problem), smallest_step(problem)
+
+    def cut_by(margin: float) -> Instance:
+        shares = apportion(wanted, priorities, (wanted.sum() - shortage) * (1 - margin), step).tolist()
         retailers = tuple(
             shop.model_copy(update={"delivery": tidy(share)}) if asked else shop
             for shop, asked, share in zip(problem.retailers, wanted, shares, strict=True)
         )
         cut = problem.model_copy(update={"retailers": retailers})
-        smaller = Instance(Evaluator(cut, instance.distances), make_visits(cut, may_be_split))
-        return Ration(smaller, _plan_for_all(smaller, options, clock), reason)
+        return Instance(Evaluator(cut, instance.distances), make_visits(cut, may_be_split))
 
-    too_small = 0.0
-    for margin in MARGINS:
-        if (best := probe(margin)).routes is not None:
+    def probe(margin: float) -> Ration | None:
+        routes = _plan_for_all(smaller := cut_by(margin), options, clock)
+        return None if routes is None else Ration(smaller, routes, reason)
+
+    margins = MARGINS[reachable.visit_count > MOST_VISITS_WITHOUT_MARGIN :]
+    return _with_least_margin(probe, margins, clock.share(PROBING_SHARE)) or Ration(cut_by(0), None, reason)
+
+
+def _with_least_margin(
+    probe: Callable[[float], Ration | None], margins: Sequence[float], clock: Clock
+) -> Ration | None:
+    """Once the clock is over, it climbs two margins at a time and does not refine: a probe can take seconds."""
+    too_small, index = 0.0, 0
+    while (best := probe(margin := margins[index])) is None:
+        if index == len(margins) - 1:
+            return None
+        too_small, index = margin, min(index + 1 + clock.is_over, len(margins) - 1)
+    for _ in range(REFINEMENTS):
+        if not margin or clock.is_over:
             break
-        too_small = margin
-    else:
-        return probe(0)
-    for _ in range(REFINEMENTS if margin else 0):
         middle = (too_small + margin) / 2
-        if (closer := probe(middle)).routes is None:
-            too_small = middle
-        else:
+        if closer := probe(middle):
             best, margin = closer, middle
+        else:
+            too_small = middle
     return best
 
 
@@ -79,6 +94,8 @@ def _plan_for_all(instance: Instance, options: Options, clock: Clock) -> list[Ro
         return None
     if not (instance := instance.without(obstacles)).visit_count:
         return []
+    if fleet_shortage(instance):
+        return None
     aside = replace(clock, standing=Standing())
     search = Search(instance, build_model(instance), options, None, aside)
     if search.best.unserved:

@@ -16,7 +16,7 @@ from solvers.annealing.scales import Scales
 from solvers.annealing.state import ABSENT, UNSERVED, new_state
 from solvers.annealing.steps import insert_visits, load_routes, take_steps
 from solvers.clock import Clock
-from solvers.distances import Floats, Indices
+from solvers.distances import Flags, Floats, Indices
 from solvers.endings import balance_ends
 from solvers.instance import Instance, Tour
 from solvers.model import NEVER, NONE, SLACK, Model, Records
@@ -89,8 +89,10 @@ class Chain:
             self.control[name] = weight
         self._insert(self._unserved() if inserts_unserved else np.zeros(0, np.int64))
 
-    def insert_unserved(self) -> None:
-        self._insert(self._unserved())
+    def insert_unserved(self, among: Flags | None = None) -> None:
+        """`among` is by visit."""
+        nodes = self._unserved()
+        self._insert(nodes if among is None else nodes[among[nodes - self.instance.hub_count]])
 
     def _unserved(self) -> Indices:
         """In random order; but promised ones first, then those that serve the most for what is short."""

@@ -2,7 +2,8 @@ import random
 
 import pytest
 
-from solvers import Options, Problem, StopOutline, evaluate, solve
+from solvers import Options, Problem, StopOutline, evaluate, priorities, rationing, solve, warm_up
+from solvers.modelling import build_model
 from tests.solvers.exhaustive import checked_cost, optimum
 from tests.solvers.problems import mixed_problem, on_a_line, route, scattered_problem, site, truck
 
@@ -121,3 +122,23 @@ def test_a_start_that_drops_a_shop_is_no_cut_plan_but_one_that_rounds_a_tiny_sha
     assert "tiny" in delivered(solve(problem))
     stops = (StopOutline(retailer="A", delivery=9), StopOutline(retailer="B", delivery=8))
     assert solve(problem, start=[route(problem).model_copy(update={"stops": stops})]).totals.cost == 4
+
+
+@pytest.mark.parametrize(("change", "most_models"), [("priorities", 2), ("cuts", 5)])
+def test_a_short_day_without_time_is_not_prepared_over_and_over(change, most_models, monkeypatch):
+    """On thousands of stops, each model and first plan would hold up a stop by another second."""
+    data, built = scattered_problem(1, 200, stock_cover=0.7), []
+    if change == "cuts":
+        # No share is small enough to serve everyone in time, so every one would be tried.
+        data |= {"cut_in_proportion": True, "max_driving_hours": 4}
+        data["trucks"][0] |= {"count": 3, "capacity": 200}
+    for number, shop in enumerate(data["retailers"] if change == "priorities" else ()):
+        shop["priority"] = number % 20
+    warm_up()
+    for module in (priorities, rationing):
+        monkeypatch.setattr(module, "build_model", lambda instance: built.append(instance) or build_model(instance))
+    plan = solve(Problem.parse(data), Options(time_limit=1e-6))
+    assert 0 < len(built) <= most_models
+    assert plan.routes
+    if change == "priorities":
+        assert max(int(entry.retailer[1:]) % 20 for entry in plan.unserved) <= 6
