@@ -70,11 +70,10 @@ def test_the_evaluator_names_the_hub_that_loses_a_truck():
     assert (violation.rule, violation.message) == ("balance", "Home gets back 1 fewer of truck T than it sends.")
 
 
-# From so short a search, the two largest take minutes to prove. The benchmarks have them.
-@pytest.mark.parametrize("number", range(1, 9))
+@pytest.mark.parametrize("number", range(1, 11))
 def test_the_optima_of_the_papers_sizes_are_in_order(number):
     problem = read_problem(ROOT / "benchmarks" / "problems" / f"paper-{number:02}.json")
-    options = Options(method="mip", time_limit=600, iterations=20_000, threads=1)
+    options = Options(method="mip", time_limit=600, iterations=200_000, threads=1)
     plans = [solve(problem.replace(network=network), options) for network in ("open", "balanced", "closed")]
     assert {plan.status for plan in plans} == {"optimal"}
     costs = [round(plan.totals.cost, 6) for plan in plans]
