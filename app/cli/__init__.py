@@ -1,5 +1,8 @@
 """The `hubroute` command. Each command imports what it needs when it runs, so that `solve` starts quickly."""
 
+import atexit
+import gc
+
 import typer
 
 from app.cli.backup import backup, restore
@@ -32,6 +35,9 @@ cli.command()(study)
 
 def main() -> None:
     """Run the command line. Bad input ends with one message and exit code 2."""
+    # The libraries load a great many objects that stay. Searching them for garbage takes a third of a short command.
+    gc.set_threshold(50_000, 10, 10)
+    atexit.register(gc.freeze)
     try:
         cli()
     except InputError as error:

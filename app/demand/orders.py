@@ -1,6 +1,7 @@
 """What a day has to deliver and collect: its forecasts, and what was carried into it."""
 
 import datetime as dt
+from functools import cache
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Subquery, exists, func, null, select, union_all
@@ -40,6 +41,7 @@ def order_parts() -> Subquery:
     return union_all(carried.where(is_in_force()), forecasts).subquery()
 
 
+@cache
 def is_in_force() -> ColumnElement[bool]:
     """Of a `CarriedRow`. Like the sample's forecasts, its carried orders give way on a day that gets real orders."""
 
