@@ -2,9 +2,9 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.app.handouts.steps import TRUCK, day_with, route, store_network
 from tests.support.browser import check_layout
 from tests.support.databases import sqlite_only
+from tests.support.handouts import TRUCK, day_with, route, store_network
 from tests.support.planning import DAY, put
 
 HUBS = [{"id": "A", "name": "เชียงใหม่", "lat": 18.8, "lon": 99}, {"id": "B", "lat": 18.6, "lon": 99}]

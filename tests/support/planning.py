@@ -87,3 +87,10 @@ def carry_out(database, *ids):
             start, _ = starting_routes(session, run, problem)
             lifecycle.succeed(session, id, solvers.solve(problem, solvers.Options.parse(run.options), start=start))
     return ids[-1]
+
+
+def set_columns(database, run, **columns):
+    """`run` is an id or a path."""
+    with database.writing() as session:
+        for name, value in columns.items():
+            setattr(get_run(session, run.removeprefix("/runs/")), name, value)

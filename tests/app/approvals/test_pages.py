@@ -1,5 +1,5 @@
-from tests.app.handouts.steps import HUBS, TRUCK, TWO_ROUTES, day_with, edit, route, store_network
 from tests.support.databases import sqlite_only
+from tests.support.handouts import HUBS, TRUCK, TWO_ROUTES, day_with, edit, route, store_network
 from tests.support.planning import fault, put
 
 

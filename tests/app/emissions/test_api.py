@@ -2,8 +2,8 @@
 
 from pytest import approx
 
-from tests.app.handouts.steps import ONE_ROUTE, TRUCK, TWO_ROUTES, finish_with, problem, route
 from tests.support.databases import sqlite_only
+from tests.support.handouts import ONE_ROUTE, TRUCK, TWO_ROUTES, finish_with, problem, route
 from tests.support.planning import fault, submit
 
 

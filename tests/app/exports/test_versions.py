@@ -1,9 +1,9 @@
 import csv
 import io
 
-from tests.app.handouts.steps import approved_day, edit, route, store_network
 from tests.support.databases import sqlite_only
 from tests.support.downloads import sheets_of
+from tests.support.handouts import approved_day, edit, route, store_network
 from tests.support.planning import DAY, put
 
 

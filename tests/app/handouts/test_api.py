@@ -1,6 +1,7 @@
 import pytest
 
-from tests.app.handouts.steps import (
+from tests.support.databases import sqlite_only
+from tests.support.handouts import (
     HUBS,
     SHOPS,
     TWO_ROUTES,
@@ -10,7 +11,6 @@ from tests.app.handouts.steps import (
     route,
     store_network,
 )
-from tests.support.databases import sqlite_only
 from tests.support.planning import fault, put
 
 

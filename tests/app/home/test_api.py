@@ -2,11 +2,10 @@ import datetime as dt
 
 import pytest
 
-from app.planning.models import RunRow
-from tests.app.handouts.steps import ONE_ROUTE, TWO_ROUTES, approved_day, day_with, store_network
 from tests.support.databases import sqlite_only
+from tests.support.handouts import ONE_ROUTE, TWO_ROUTES, approved_day, day_with, store_network
 from tests.support.history import store_history
-from tests.support.planning import DAY, planned, put, store_line_network, submit
+from tests.support.planning import DAY, planned, put, set_columns, store_line_network, submit
 
 
 def outlook(api):
@@ -50,9 +49,7 @@ def test_a_day_asks_for_each_thing_that_it_lacks(api, database):
 def test_what_ifs_are_not_the_days_plan_and_a_comparison_only_if_nothing_else_is(api, database):
     def run_as(network="open", **columns):
         id = submit(api, {"date": DAY, "network": network})
-        with database.writing() as session:
-            for name, value in columns.items():
-                setattr(session.get(RunRow, id), name, value)
+        set_columns(database, id, **columns)
         return id
 
     store_line_network(api)

@@ -15,15 +15,20 @@ def test_the_approved_plan_is_shown_even_if_a_newer_one_exists(api, pages, worke
 
 
 @sqlite_only
-def test_a_past_day_is_offered_and_can_be_planned_within_the_limits(api, pages):
+def test_a_past_day_is_offered_and_can_be_planned(api, pages):
     store_line_network(api)
     put(api, f"/forecasts/{DAY}", [])
     put(api, "/forecasts/2021-06-14", [{"retailer": "R", "delivery": 1}])
     home = pages.get("/").text
     assert "Plan this day: Monday 14 June 2021" in home and 'class="today"' in home
     assert pages.post("/", data={"date": "2021-06-14"}).headers["location"].startswith("/runs/")
-    assert "on this server" in pages.post("/", data={"date": "2021-06-14", "time_limit": "86000"}).text
-    compared = pages.post("/comparisons", data={"date": "2021-06-14", "network": "open", "method": "auto", "seed": "0"})
+
+
+@sqlite_only
+def test_the_planning_form_keeps_to_the_servers_limit_and_starts_comparisons(api, pages):
+    store_line_network(api)
+    assert "on this server" in pages.post("/", data={"date": DAY, "time_limit": "86000"}).text
+    compared = pages.post("/comparisons", data={"date": DAY, "network": "open", "method": "auto", "seed": "0"})
     assert compared.status_code == 303
 
 

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from tests.support.databases import sqlite_only
 from tests.support.planning import DAY, fault, line_problem, put, store_line_network, submit
-from tests.support.servers import new_key
+from tests.support.servers import new_key, wait_for
 
 
 def test_a_repeated_idempotency_key_returns_the_first_run(api, database):
@@ -86,13 +86,14 @@ def test_a_wait_returns_the_plan_of_a_short_run(api, worker):
 
 
 @sqlite_only
-def test_a_wait_ends_with_its_time_or_with_the_run(api):
+def test_a_wait_ends_with_its_time_or_with_the_run(api, shared_host):
     answer = api.post("/runs?wait=0.1", json={"problem": line_problem()})
     assert (answer.status_code, answer.json()["status"]) == (202, "queued")
     path = f"/runs/{answer.json()['id']}"
     # More clients than the server has threads: the cancel would not get through if each held one.
     with ThreadPoolExecutor(50) as pool:
         waiting = [pool.submit(api.get, f"{path}?wait=50") for _ in range(50)]
+        wait_for(lambda: shared_host.requests_under_way == 50)
         api.post(f"{path}/cancel")
     assert {wait.result().json()["status"] for wait in waiting} == {"cancelled"}
     assert fault(api.get(f"{path}?wait=61")) == ("query", "wait")

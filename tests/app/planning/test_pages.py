@@ -2,11 +2,10 @@ import re
 
 import pytest
 
-from app.planning.service import get_run
 from app.workers.service import Identity, beat
 from tests.support.databases import sqlite_only
 from tests.support.editing import order, route, save, solved, store_shops
-from tests.support.planning import DAY, put, submit
+from tests.support.planning import DAY, put, set_columns, submit
 from tests.support.servers import pages_for
 
 SEPARATE = [route("Depot", "A"), route("Depot", "B"), route("Port", "C")]
@@ -20,12 +19,6 @@ def run(api, database):
 
 def words(response):
     return " ".join(re.sub(r"<[^>]*>", " ", response.raise_for_status().text).split())
-
-
-def change(database, path, **fields):
-    with database.writing() as session:
-        for name, value in fields.items():
-            setattr(get_run(session, path.removeprefix("/runs/")), name, value)
 
 
 @sqlite_only
@@ -91,7 +84,7 @@ def test_the_list_filters_and_folds_derived_runs_under_their_parent(api, pages, 
 
     side, broken = (solved(api, database, {"date": DAY}) for _ in range(2))
     waiting = f"/runs/{submit(api, {'date': DAY})}"
-    change(database, side, purpose="what_if", parent=run.removeprefix("/runs/"))
+    set_columns(database, side, purpose="what_if", parent=run.removeprefix("/runs/"))
     put(api, f"{run}/approval", {})
     for path in (run, broken):
         save(api, path, [route("Depot", "A", "B", "C")])
@@ -115,5 +108,5 @@ def test_a_waiting_run_says_what_it_waits_for(api, pages, database, config):
     with database.writing() as session:
         beat(session, Identity.new(config))
     assert "1 earlier run has yet to end" in words(pages.get(f"/runs/{second}/progress"))
-    change(database, second, waits_for=first)
+    set_columns(database, second, waits_for=first)
     assert f'href="/runs/{first}"' in pages.get(f"/runs/{second}/progress").text

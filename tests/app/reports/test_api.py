@@ -10,9 +10,9 @@ from app.approvals.models import ApprovalRow
 from app.emissions.models import ActivityRow
 from app.planning.models import PlanRow, RunInput, RunRow
 from app.planning.service import get_run
-from tests.app.handouts.steps import ORDERS, TWO_ROUTES, approved_day, day_with, edit, route, store_network
 from tests.support.databases import sqlite_only
 from tests.support.downloads import rows_of, sheets_of
+from tests.support.handouts import ORDERS, TWO_ROUTES, approved_day, day_with, edit, route, store_network
 from tests.support.planning import fault
 
 MONDAY, TUESDAY, WEDNESDAY, THURSDAY = (f"2040-03-0{day}" for day in range(5, 9))

@@ -187,7 +187,7 @@ def test_a_firing_without_a_run_has_its_reason_and_is_announced_once(api, databa
         api.delete(path).raise_for_status()
     with database.writing() as session:
         session.add(
-            WebhookRow(name="ERP", url="http://127.0.0.1/", events=["schedule.failed"], enabled=True, secret="")
+            WebhookRow(name="ERP", url="https://erp.invalid/", events=["schedule.failed"], enabled=True, secret="")
         )
     save(database)
     tick(database, at("03-04 22:00"))
