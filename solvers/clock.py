@@ -55,6 +55,10 @@ class Clock:
         """A clock that ends after a fraction of the time that is left."""
         return self.within(fraction * self.seconds_left)
 
+    def less(self, seconds: float) -> Clock:
+        """A clock that leaves so much time for what comes after it."""
+        return replace(self, deadline=self.deadline - seconds)
+
     def within(self, seconds: float) -> Clock:
         return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
 

@@ -23,7 +23,7 @@ from solvers.remainder import Remainder
 from solvers.shortages import explain_left_out
 from solvers.topping_up import top_up
 
-SECONDS_TO_JUDGE_A_VISIT = 5e-5
+SECONDS_TO_JUDGE_A_VISIT, SECONDS_TO_TOP_UP_A_VISIT = 5e-5, 1e-4
 CUT = "Stock is short, so deliveries were cut in proportion. What follows is about the orders as they were cut."
 
 
@@ -37,9 +37,12 @@ def make_plan(
     evaluator = Evaluator(problem, Distances(problem))
     given = None if start is None else evaluator.evaluate(start)
     remainder = Remainder(evaluator, locked)
-    clock = replace(clock, deadline=clock.deadline - SECONDS_TO_JUDGE_A_VISIT * remainder.instance.visit_count)
+    clock = clock.less(SECONDS_TO_JUDGE_A_VISIT * remainder.instance.visit_count)
     cut = ration(remainder.instance, evaluator.may_be_split, options, clock) if problem.cut_in_proportion else None
-    start = cut.routes if cut else None if start is None else remainder.usable(start)
+    if cut:
+        start, clock = cut.routes, clock.less(SECONDS_TO_TOP_UP_A_VISIT * cut.instance.visit_count)
+    elif start is not None:
+        start = remainder.usable(start)
     verdict, routes, reasons = _search(remainder, cut.instance if cut else remainder.instance, options, start, clock)
 
     evaluation = evaluator.evaluate([*locked, *routes])
