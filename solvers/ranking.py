@@ -6,11 +6,12 @@ from collections import defaultdict
 
 from solvers.evaluate import TOLERANCE, Evaluation
 from solvers.problem import Problem
+from solvers.shares import priorities_by_id
 
 
 def outranks(problem: Problem, one: Evaluation, other: Evaluation) -> bool:
     """Whether `one` serves more of the highest priority at which they differ, or else costs less."""
-    priority = {retailer.id: retailer.priority or 0 for retailer in problem.retailers}
+    priority = priorities_by_id(problem)
     served_more: dict[int, float] = defaultdict(float)
     for evaluation, sign in ((one, -1), (other, 1)):
         for order in evaluation.left_behind:

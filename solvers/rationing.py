@@ -64,7 +64,7 @@ def ration(instance: Instance, may_be_split: Callable[[str], bool], options: Opt
         routes = _plan_for_all(smaller := cut_by(margin), options, clock)
         return None if routes is None else Ration(smaller, routes, reason)
 
-    margins = MARGINS[reachable.visit_count > MOST_VISITS_WITHOUT_MARGIN :]
+    margins = MARGINS if reachable.visit_count <= MOST_VISITS_WITHOUT_MARGIN else MARGINS[1:]
     return _with_least_margin(probe, margins, clock.share(PROBING_SHARE)) or Ration(cut_by(0), None, reason)
 
 

@@ -30,7 +30,11 @@ def apportion(wanted: Floats, priorities: Indices, total: float, step: float) ->
 
 
 def priorities_of(problem: Problem) -> Indices:
-    return np.array([retailer.priority or 0 for retailer in problem.retailers], np.int64)
+    return np.array(list(priorities_by_id(problem).values()), np.int64)
+
+
+def priorities_by_id(problem: Problem) -> dict[str, int]:
+    return {retailer.id: retailer.priority or 0 for retailer in problem.retailers}
 
 
 def smallest_step(problem: Problem) -> float:

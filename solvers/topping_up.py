@@ -9,7 +9,7 @@ import numpy as np
 from solvers.evaluate import TOLERANCE, Evaluation, tidy
 from solvers.plan import RouteOutline, StopOutline
 from solvers.problem import Problem
-from solvers.shares import apportion, priorities_of, smallest_step
+from solvers.shares import apportion, priorities_by_id, smallest_step
 
 
 def top_up(problem: Problem, evaluation: Evaluation, first_free: int) -> list[RouteOutline]:
@@ -18,7 +18,7 @@ def top_up(problem: Problem, evaluation: Evaluation, first_free: int) -> list[Ro
     The routes before `first_free` stay as they are.
     """
     missing = {order.retailer: order.delivery for order in evaluation.left_behind}
-    priority = dict(zip((shop.id for shop in problem.retailers), priorities_of(problem).tolist(), strict=True))
+    priority = priorities_by_id(problem)
     step, routes = smallest_step(problem), evaluation.routes
     stops_by_hub: dict[str, list[tuple[int, str, float]]] = defaultdict(list)
     for number, route in enumerate(routes[first_free:], first_free):

@@ -91,9 +91,8 @@ def _set_stock_prices(state: State) -> None:
 def recount(model: Model, state: State) -> None:
     """Sum the totals anew at the current prices, which also clears the rounding errors of many small updates."""
     control, totals = state.control[0], state.totals[0]
-    control.steps_since_count = control.overloaded_since_count = control.late_since_count = (
-        control.overdrawn_since_count
-    ) = 0
+    control.steps_since_count = 0
+    control.overloaded_since_count = control.late_since_count = control.overdrawn_since_count = 0
     if not control.is_strict:
         _bound_weights(state)
     _set_stock_prices(state)
