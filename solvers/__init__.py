@@ -3,40 +3,51 @@
 from solvers.circuits import find_circuits
 from solvers.distances import Distances
 from solvers.errors import InputError, SolverError, explain, quoted, unknown_field
-from solvers.evaluate import TOLERANCE, Evaluation, Evaluator, Violation, evaluate, tidy, truck_surplus
+from solvers.evaluate import Evaluation, Evaluator, Violation, evaluate
 from solvers.fields import (
     ALSO_AS_FLOAT,
     LARGEST_AMOUNT,
     LONGEST_LEG,
+    TOLERANCE,
     Amount,
+    Features,
     Id,
     Number,
     Record,
+    Sizes,
     Text,
+    TimeOfDay,
     TimeSpan,
+    VehicleNumber,
+    Windows,
     clock_minutes,
     clock_text,
+    tidy,
 )
+from solvers.loads import measures_of
 from solvers.options import Method, Options, Progress
-from solvers.plan import HubBalance, Plan, Route, RouteOutline, Status, Stop, StopOutline, Totals, Unserved
+from solvers.plan import Break, HubBalance, Plan, Route, RouteOutline, Status, Stop, StopOutline, Totals, Unserved
 from solvers.problem import (
     MAX_HUBS,
     MAX_MATRIX_SITES,
     MAX_RETAILERS,
     MAX_TRUCK_TYPES,
+    BreakRule,
     Hub,
     Matrix,
     Network,
     Problem,
     Retailer,
     Rules,
+    Shop,
     Site,
     Truck,
 )
 from solvers.ranking import outranks
 from solvers.reading import parse_json, read_problem, read_routes
 from solvers.solve import solve, warm_up
-from solvers.timetable import span_minutes
+from solvers.timetable import span_minutes, window_minutes
+from solvers.vehicles import truck_surplus, vehicle_days, vehicles_used
 from solvers.visits import MAX_VISITS, check_size
 
 __all__ = [
@@ -50,9 +61,12 @@ __all__ = [
     "MAX_VISITS",
     "TOLERANCE",
     "Amount",
+    "Break",
+    "BreakRule",
     "Distances",
     "Evaluation",
     "Evaluator",
+    "Features",
     "Hub",
     "HubBalance",
     "Id",
@@ -70,23 +84,29 @@ __all__ = [
     "Route",
     "RouteOutline",
     "Rules",
+    "Shop",
     "Site",
+    "Sizes",
     "SolverError",
     "Status",
     "Stop",
     "StopOutline",
     "Text",
+    "TimeOfDay",
     "TimeSpan",
     "Totals",
     "Truck",
     "Unserved",
+    "VehicleNumber",
     "Violation",
+    "Windows",
     "check_size",
     "clock_minutes",
     "clock_text",
     "evaluate",
     "explain",
     "find_circuits",
+    "measures_of",
     "outranks",
     "parse_json",
     "quoted",
@@ -97,5 +117,8 @@ __all__ = [
     "tidy",
     "truck_surplus",
     "unknown_field",
+    "vehicle_days",
+    "vehicles_used",
     "warm_up",
+    "window_minutes",
 ]

@@ -25,6 +25,8 @@ _WORDING = {
     "literal_error": "must be {expected}",
     "list_type": "must be a list",
     "tuple_type": "must be a list",
+    "dict_type": "must be an object",
+    "bool_type": "must be true or false",
     "model_type": "must be an object",
     "model_attributes_type": "must be an object",
     "too_long": "has {actual_length} entries; the limit is {max_length:,}",

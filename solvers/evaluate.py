@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from itertools import accumulate, chain, pairwise
 
 from solvers.distances import Distances
+from solvers.duties import Duty, Trip, calls_of
 from solvers.errors import InputError, quoted
-from solvers.fields import clock_text
-from solvers.plan import HubBalance, Route, RouteOutline, Stop, StopOutline, Totals
-from solvers.problem import Problem, Retailer
-from solvers.timetable import Timetable, make_timetable, span_minutes
-
-TOLERANCE = 5e-7
-"""How far a quantity, time or distance may pass its limit: 0.1 + 0.2 must fit a truck of 0.3."""
+from solvers.fields import TOLERANCE, tidy
+from solvers.loads import SplitRule
+from solvers.plan import HubBalance, Route, RouteOutline, StopOutline, Totals
+from solvers.problem import Problem
+from solvers.timetable import Call, breaks_of, make_timetable
+from solvers.vehicles import number_vehicles, truck_surplus, vehicle_days
 
 
 @dataclass(frozen=True)
@@ -50,34 +50,6 @@ def evaluate(problem: Problem, routes: Sequence[RouteOutline]) -> Evaluation:
     return Evaluator(problem, Distances(problem)).evaluate(routes)
 
 
-def truck_surplus(routes: Iterable[RouteOutline]) -> Counter[tuple[str, str]]:
-    """Return, for each pair of truck id and hub id, how many more of `routes` end there than start there."""
-    surplus: Counter[tuple[str, str]] = Counter()
-    for route in routes:
-        surplus[route.truck, route.start_hub] -= 1
-        surplus[route.truck, route.end_hub] += 1
-    return surplus
-
-
-def leg_loads(route: RouteOutline) -> list[float]:
-    """Return the load on each leg of `route`. The first is all of its deliveries, and the last all of its pickups."""
-    loads = [math.fsum([stop.delivery for stop in route.stops])]
-    for stop in route.stops:
-        loads.append(loads[-1] + (stop.pickup - stop.delivery))
-    return loads
-
-
-def split_threshold(problem: Problem) -> float:
-    """Return the size above which an order may be split: what the largest truck holds."""
-    return max((truck.capacity for truck in problem.trucks if truck.count), default=math.inf) + TOLERANCE
-
-
-def tidy(value: float) -> float:
-    """Return `value` rounded to nine decimals and never as -0.0, which removes the noise of floating-point sums."""
-    # Rounding to decimals is slow, and changes no whole number.
-    return (value if value % 1 == 0 else round(value, 9)) + 0.0
-
-
 class Evaluator:
     """Evaluates any number of plans for one `problem`, whose legs come from `distances`."""
 
@@ -86,30 +58,59 @@ class Evaluator:
         self.trucks = {truck.id: truck for truck in problem.trucks}
         self.hub_numbers = {hub.id: number for number, hub in enumerate(problem.hubs)}
         self.retailer_numbers = {retailer.id: number for number, retailer in enumerate(problem.retailers)}
-        self._split_threshold = split_threshold(problem)
+        self._split_rule = SplitRule(problem)
 
     def may_be_split(self, retailer: str) -> bool:
-        """Return whether the order of the retailer with this id is larger than every truck, and so may be split."""
-        order = self.problem.retailers[self.retailer_numbers[retailer]]
-        return max(order.delivery, order.pickup) > self._split_threshold
+        """Return whether the order of the retailer with this id may be split.
+
+        It may if some truck cannot take it whole, or if no hub holds all of it.
+        """
+        return self._split_rule.allows(self.problem.retailers[self.retailer_numbers[retailer]])
 
     def _hub_name(self, hub: str) -> str:
         return self.problem.hubs[self.hub_numbers[hub]].name or hub
 
     def evaluate(self, outlines: Sequence[RouteOutline]) -> Evaluation:
         """Return the evaluation of `outlines` as one plan. Raises `InputError` if a route names an unknown id."""
-        routes: list[Route] = []
+        trips, days = self._trips(outlines), vehicle_days(outlines)
+        first_trips = [outlines[day[0]] for day in days]
+        by_index: dict[int, Route] = {}
         violations: list[Violation] = []
-        paths = [self._path(outline, index) for index, outline in enumerate(outlines)]
-        for index, (outline, path, legs) in enumerate(zip(outlines, paths, self._legs(paths), strict=True)):
-            route, faults = self._work_out(outline, path, *legs)
-            routes.append(route)
-            for rule, text in faults:
-                violations.append(Violation(rule, f"Route {index + 1} {text}.", index))
+        for day, vehicle in zip(days, number_vehicles(first_trips, self.problem.reserved_vehicles or {}), strict=True):
+            duty = Duty(self.problem, self.trucks[outlines[day[0]].truck], vehicle, [trips[index] for index in day])
+            by_index.update(zip(day, duty.routes, strict=True))
+            for trip, rule, text in duty.faults():
+                violations.append(Violation(rule, f"Route {day[trip] + 1} {text}.", day[trip]))
+        violations.sort(key=lambda violation: violation.route or 0)
+        routes = [by_index[index] for index in range(len(outlines))]
         hubs = self._hub_balances(routes)
         left_behind, order_violations = self._check_orders(routes)
-        violations += [*order_violations, *self._check_resources(routes, hubs)]
+        violations += [*order_violations, *self._check_fleet(first_trips, routes), *self._check_stock(hubs)]
         return Evaluation(tuple(routes), hubs, _totals(routes, hubs, left_behind), left_behind, tuple(violations))
+
+    def behind_schedule(self, routes: Sequence[Route], delay_minutes: float) -> list[int]:
+        """Return the indices of those `routes` that cannot keep their stated times under this problem's rules.
+
+        No trip leaves, and no service begins, earlier than is stated. Each may be up to `delay_minutes` later.
+        """
+
+        def pinned(call: Call, stated: float) -> Call:
+            spans = [(max(opens, stated), min(closes, stated + delay_minutes)) for opens, closes in call.windows]
+            return call._replace(windows=[span for span in spans if span[0] <= span[1] + TOLERANCE] or spans[:1])
+
+        def pinned_calls(index: int) -> list[Call]:
+            route = routes[index]
+            loading, *stops, end = calls_of(self.problem, self.trucks[route.truck], trips[index])
+            starts = [route.departure_minute - loading.minutes, *(stop.service_start_minute for stop in route.stops)]
+            return [*map(pinned, (loading, *stops), starts), end]
+
+        trips, late = self._trips(routes), []
+        for day in vehicle_days(routes):
+            timetable = make_timetable([pinned_calls(index) for index in day], breaks_of(self.problem))
+            for index, times in zip(day, timetable, strict=True):
+                if any(call.is_late_by > TOLERANCE for call in times):
+                    late.append(index)
+        return sorted(late)
 
     def left_behind(self, outlines: Sequence[RouteOutline]) -> tuple[StopOutline, ...]:
         """Return what `outlines` leave of each order that they do not serve in full, without working them out."""
@@ -129,97 +130,19 @@ class Evaluator:
             raise _unknown_id(error.args[0], index, "retailer") from None
         return [hubs[outline.start_hub], *stops, hubs[outline.end_hub]]
 
-    def _legs(self, paths: Sequence[list[int]]) -> Iterator[tuple[list[float], list[float]]]:
-        """Yield the km and minutes of each path's legs. One look-up for all paths is far quicker than one each."""
-        sites = list(chain.from_iterable(paths))
-        km, minutes = (legs.tolist() for legs in self.distances.legs(sites[:-1], sites[1:]))
-        for start, stop in pairwise(accumulate(map(len, paths), initial=0)):
-            yield km[start : stop - 1], minutes[start : stop - 1]
-
-    def _work_out(
-        self, outline: RouteOutline, path: list[int], km: list[float], minutes: list[float]
-    ) -> tuple[Route, list[tuple[str, str]]]:
-        """Return a route's figures, and the name and wording of each rule that it breaks."""
-        retailers = [self.problem.retailers[site - len(self.hub_numbers)] for site in path[1:-1]]
-        faults = []
-        if math.inf in km:
-            faults.append(("unreachable", "uses a leg that cannot be driven"))
-            km, minutes = ([0.0 if math.isinf(leg) else leg for leg in legs] for legs in (km, minutes))
-        timetable = make_timetable(self.problem.day, retailers, minutes)
-        route = self._describe(outline, km, math.fsum(minutes), timetable)
-        return route, [*faults, *self._route_faults(route, retailers)]
-
-    def _describe(self, outline: RouteOutline, km: list[float], driving: float, timetable: Timetable) -> Route:
-        truck = self.trucks[outline.truck]
-        carbon_cost_per_km = truck.co2_kg_per_km / 1000 * self.problem.carbon_price
-        loads = leg_loads(outline)
-        stops = tuple(
-            Stop(
-                retailer=stop.retailer,
-                delivery=stop.delivery,
-                pickup=stop.pickup,
-                arrival=clock_text(call.arrival),
-                service_start=clock_text(call.service_start),
-                departure=clock_text(call.departure),
-                arrival_minute=tidy(call.arrival),
-                service_start_minute=tidy(call.service_start),
-                departure_minute=tidy(call.departure),
-                wait_minutes=tidy(call.service_start - call.arrival),
-                load_after=tidy(load),
-                leg_km=tidy(leg_km),
-                leg_cost=tidy(leg_km * (truck.cost_per_km + carbon_cost_per_km)),
-            )
-            for stop, call, load, leg_km in zip(outline.stops, timetable.calls, loads[1:], km[:-1], strict=True)
-        )
-        distance = math.fsum(km)
-        return Route(
-            truck=outline.truck,
-            start_hub=outline.start_hub,
-            end_hub=outline.end_hub,
-            stops=stops,
-            departure=clock_text(timetable.departure),
-            arrival=clock_text(timetable.arrival),
-            departure_minute=tidy(timetable.departure),
-            arrival_minute=tidy(timetable.arrival),
-            driving_minutes=tidy(driving),
-            capacity=truck.capacity,
-            delivery=tidy(loads[0]),
-            pickup=tidy(loads[-1]),
-            peak_load=tidy(max(loads)),
-            distance_km=tidy(distance),
-            last_leg_km=tidy(km[-1]),
-            co2_kg=tidy(distance * truck.co2_kg_per_km),
-            transport_cost=tidy(distance * truck.cost_per_km),
-            fixed_cost=truck.fixed_cost,
-            carbon_cost=tidy(distance * carbon_cost_per_km),
-            cost=tidy(distance * (truck.cost_per_km + carbon_cost_per_km) + truck.fixed_cost),
-        )
-
-    def _route_faults(self, route: Route, retailers: list[Retailer]) -> Iterator[tuple[str, str]]:
-        problem, truck = self.problem, self.trucks[route.truck]
-        start = self._hub_name(route.start_hub)
-        if not route.stops:
-            yield "empty", "has no stop"
-        if route.peak_load > truck.capacity + TOLERANCE:
-            yield "capacity", f"carries {route.peak_load:g} on a truck for {truck.capacity:g}"
-        if truck.hub is not None and truck.hub != route.start_hub:
-            yield "home_hub", f"starts at {start}, but its truck stands at {self._hub_name(truck.hub)}"
-        if problem.unavailable_hubs:
-            for hub in sorted({route.start_hub, route.end_hub}.intersection(problem.unavailable_hubs)):
-                yield "unavailable_hub", f"uses {self._hub_name(hub)}, which is unavailable"
-        if problem.network == "closed" and route.end_hub != route.start_hub:
-            yield "network", f"must end where it began, at {start}"
-        if truck.range_km and route.distance_km > truck.range_km + TOLERANCE:
-            yield "range", f"is {route.distance_km:.1f} km long, but its truck's range is {truck.range_km:g} km"
-        if problem.max_driving_hours and route.driving_minutes > problem.max_driving_hours * 60 + TOLERANCE:
-            yield "driving_limit", f"drives {route.driving_minutes / 60:.2f} h of {problem.max_driving_hours:g} allowed"
-        if route.arrival_minute > span_minutes(problem.day)[1] + TOLERANCE:
-            yield "day", f"ends at {route.arrival}, after the working day"
-        for stop, retailer in zip(route.stops, retailers, strict=True):
-            if min(stop.delivery, stop.pickup) < 0 or stop.delivery + stop.pickup == 0:
-                yield "empty", f"has an empty or negative quantity at {retailer.name or retailer.id}"
-            if stop.service_start_minute > span_minutes(retailer.window)[1] + TOLERANCE:
-                yield "window", f"reaches {retailer.name or retailer.id} at {stop.arrival}, after its window"
+    def _trips(self, outlines: Sequence[RouteOutline]) -> list[Trip]:
+        """Return `outlines` with their sites and legs. One look-up for all legs is far quicker than one each."""
+        paths = [self._path(outline, index) for index, outline in enumerate(outlines)]
+        sites, hubs, retailers = list(chain.from_iterable(paths)), self.problem.hubs, self.problem.retailers
+        all_km, all_minutes = (legs.tolist() for legs in self.distances.legs(sites[:-1], sites[1:]))
+        trips, bounds = [], pairwise(accumulate(map(len, paths), initial=0))
+        for outline, path, (start, stop) in zip(outlines, paths, bounds, strict=True):
+            km, minutes = all_km[start : stop - 1], all_minutes[start : stop - 1]
+            if not (is_drivable := math.inf not in km):
+                km, minutes = ([0.0 if math.isinf(leg) else leg for leg in legs] for legs in (km, minutes))
+            stops = [retailers[site - len(hubs)] for site in path[1:-1]]
+            trips.append(Trip(outline, hubs[path[0]], stops, hubs[path[-1]], km, minutes, is_drivable))
+        return trips
 
     def _hub_balances(self, routes: Sequence[Route]) -> tuple[HubBalance, ...]:
         sent: dict[str, list[float]] = defaultdict(list)
@@ -266,17 +189,20 @@ class Evaluator:
                 violations.append(Violation("order", f"{name} must be served in full, in one visit."))
         return tuple(left_behind), violations
 
-    def _check_resources(self, routes: Sequence[Route], hubs: Sequence[HubBalance]) -> Iterator[Violation]:
-        """Yield the violations of the fleet's size, of its balance, and of the hubs' stock."""
-        for truck, used in Counter(route.truck for route in routes).items():
+    def _check_fleet(self, first_trips: Sequence[RouteOutline], routes: Sequence[Route]) -> Iterator[Violation]:
+        """Yield the violations of the fleet's size and of its balance. `first_trips` has one route of each vehicle."""
+        for truck, used in Counter(route.truck for route in first_trips).items():
             if used > (count := self.trucks[truck].count):
                 name = self.trucks[truck].name or truck
-                yield Violation("fleet", f"{used} routes use truck {name}, of which there are {count}.")
+                users = "routes use" if self.trucks[truck].max_trips == 1 else "vehicles are of"
+                yield Violation("fleet", f"{used} {users} truck {name}, of which there are {count}.")
         if self.problem.network == "balanced":
             for (truck, owed_hub), surplus in truck_surplus(routes).items():
                 if surplus < 0:
                     where, name = self._hub_name(owed_hub), self.trucks[truck].name or truck
                     yield Violation("balance", f"{where} gets back {-surplus} fewer of truck {name} than it sends.")
+
+    def _check_stock(self, hubs: Sequence[HubBalance]) -> Iterator[Violation]:
         for hub in hubs:
             if (hub.stock_left or 0) < -TOLERANCE:
                 name = self._hub_name(hub.hub)
@@ -297,6 +223,7 @@ def _totals(routes: Sequence[Route], hubs: Sequence[HubBalance], left_behind: Se
         cost=_total([holding_cost, *(route.cost for route in routes)]),
         transport_cost=_total(route.transport_cost for route in routes),
         fixed_cost=_total(route.fixed_cost for route in routes),
+        time_cost=_total(route.time_cost for route in routes),
         holding_cost=holding_cost,
         carbon_cost=_total(route.carbon_cost for route in routes),
         distance_km=_total(route.distance_km for route in routes),

@@ -10,11 +10,20 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from solvers.errors import InputError, explain, quoted, unknown_field
 
+TOLERANCE = 5e-7
+"""How far a quantity, time or distance may pass its limit: 0.1 + 0.2 must fit a truck of 0.3."""
+MAX_MEASURES, MAX_FEATURES, MAX_WINDOWS = 8, 50, 12
 LARGEST_AMOUNT = 1e9  # Beyond this a float no longer holds a quantity to the evaluator's tolerance.
 LONGEST_LEG = 1e7
 _REMEMBERED_TIMES = 4_096  # A large plan converts the same few times of day a million times.
 _CLOCK = re.compile(r"([0-9]{1,3}):([0-5][0-9])")
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f]")
+
+
+def tidy(value: float) -> float:
+    """Return `value` rounded to nine decimals and never as -0.0, which removes the noise of floating-point sums."""
+    # Rounding to decimals is slow, and changes no whole number.
+    return (value if value % 1 == 0 else round(value, 9)) + 0.0
 
 
 @lru_cache(maxsize=_REMEMBERED_TIMES)
@@ -52,6 +61,12 @@ def _ordered_pair_of_times(value: Any) -> Any:
     return value
 
 
+def _time_of_day(value: Any) -> Any:
+    if not isinstance(value, str) or not _CLOCK.fullmatch(value):
+        raise ValueError(f"must be a time as HH:MM, such as '08:30', not {quoted(value)}")
+    return value
+
+
 def _usable_id(value: str) -> str:
     if not value.strip() or _CONTROL_CHARACTER.search(value):
         raise ValueError("must not be blank or hold control characters")
@@ -81,6 +96,12 @@ Longitude = Annotated[Number, Field(ge=-180, le=180)]
 PlanarKm = Annotated[Number, Field(ge=-1e6, le=1e6)]
 Leg = Annotated[Number, Field(ge=0, le=LONGEST_LEG)]
 TimeSpan = Annotated[tuple[str, str], BeforeValidator(_ordered_pair_of_times)]
+TimeOfDay = Annotated[str, BeforeValidator(_time_of_day)]
+Windows = Annotated[tuple[TimeSpan, ...], Field(max_length=MAX_WINDOWS)]
+Features = Annotated[tuple[Id, ...], Field(max_length=MAX_FEATURES)]
+Sizes = Annotated[dict[Id, Amount], Field(max_length=MAX_MEASURES)]
+"""Amounts by the name of their measure, such as `{"m3": 2.5}`."""
+VehicleNumber = Annotated[int, Field(strict=True, ge=1, le=2_000_000), ALSO_AS_FLOAT]
 
 
 class Record(BaseModel):

@@ -9,7 +9,9 @@ from pydantic import BaseModel, ConfigDict, Field
 from solvers.problem import Network
 
 Status = Literal["optimal", "feasible", "partial"]
-Reason = Literal["stock", "fleet", "unreachable", "window", "driving_limit", "range", "no_place_found"]
+Reason = Literal[
+    "stock", "fleet", "unreachable", "window", "driving_limit", "range", "features", "shift", "no_place_found"
+]
 
 
 class Result(BaseModel):
@@ -27,12 +29,14 @@ class StopOutline(Result):
 
 
 class RouteOutline(Result):
-    """The decisions of one route. The evaluator derives all else from them."""
+    """The decisions of one route, which is one trip of one vehicle. The evaluator derives all else from them."""
 
     truck: str
     start_hub: str
     end_hub: str
     stops: tuple[StopOutline, ...]
+    vehicle: int | None = Field(None, ge=1, description="From 1 within its truck type. Null: a vehicle of its own.")
+    trip: int | None = Field(None, ge=1, description="From 1 within the vehicle's day.")
 
 
 class Stop(StopOutline):
@@ -42,10 +46,17 @@ class Stop(StopOutline):
     arrival_minute: float
     service_start_minute: float
     departure_minute: float
-    wait_minutes: float
+    wait_minutes: float = Field(description="From the arrival to the start of service. A break may fall into it.")
     load_after: float
     leg_km: float = Field(description="From the previous stop, or from the start hub.")
     leg_cost: float = Field(description="Transport and carbon cost of that leg.")
+
+
+class Break(Result):
+    """A driver's break, which may fall in the middle of a leg."""
+
+    start_minute: float
+    minutes: float
 
 
 class Route(RouteOutline):
@@ -63,9 +74,18 @@ class Route(RouteOutline):
     last_leg_km: float = Field(description="From the last stop to the end hub.")
     co2_kg: float
     transport_cost: float
-    fixed_cost: float
+    fixed_cost: float = Field(description="A vehicle's first trip bears all of it.")
     carbon_cost: float
     cost: float = Field(description="Without holding cost, which belongs to the hubs.")
+    vehicle_name: str | None = Field(None, description="The vehicle's name or plate, if it has one.")
+    loading_minute: float | None = Field(None, description="When loading begins. Null in a plan of version 1.0.0.")
+    breaks: tuple[Break, ...] = Field((), description="The breaks since the vehicle's previous trip ended.")
+    duty_minutes: float | None = Field(
+        None, description="From the end of the vehicle's previous trip, or else from loading, to the arrival."
+    )
+    time_cost: float = Field(0, description="The price of `duty_minutes`.")
+    capacities: dict[str, float] | None = Field(None, description="The truck's limits in further measures.")
+    peak_sizes: dict[str, float] | None = Field(None, description="The highest load in each further measure.")
 
 
 class HubBalance(Result):
@@ -92,6 +112,7 @@ class Totals(Result):
     delivered: float
     picked_up: float
     unserved_quantity: float = Field(description="Delivery plus pickup.")
+    time_cost: float = Field(0, description="The vehicles' hours at their `cost_per_hour`.")
 
 
 class Unserved(Result):

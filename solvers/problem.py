@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -9,7 +10,9 @@ from pydantic import Field, model_validator
 from solvers.errors import InputError, quoted
 from solvers.fields import (
     ALSO_AS_FLOAT,
+    MAX_MEASURES,
     Amount,
+    Features,
     Id,
     Latitude,
     Leg,
@@ -18,8 +21,12 @@ from solvers.fields import (
     PlanarKm,
     PositiveAmount,
     Record,
+    Sizes,
     Text,
+    TimeOfDay,
     TimeSpan,
+    VehicleNumber,
+    Windows,
     require_together,
 )
 
@@ -28,8 +35,12 @@ MAX_RETAILERS = 50_000
 MAX_TRUCK_TYPES = 5_000
 MAX_MATRIX_SITES = 4_000
 MAX_PRIORITY = 19
+MAX_TRIPS = 100
+MAX_VEHICLE_NAMES = 2_000
 
 Network = Literal["open", "closed", "balanced"]
+Flag = Annotated[bool, Field(strict=True)]
+Minutes = Annotated[Amount, Field(le=60_000)]
 Matrix = Annotated[tuple[Annotated[tuple[Leg | None, ...], Field(fail_fast=True)], ...], Field(fail_fast=True)]
 
 
@@ -60,22 +71,63 @@ class Hub(Site):
 
     stock: Amount | None = Field(None, description="Opening stock. Absent: unlimited, and then no holding cost.")
     holding_cost: Amount = Field(0, description="Cost per unit left at the end of the day.")
+    loading_minutes: Minutes = Field(0, description="The time for loading, before every trip from it.")
+    window: TimeSpan | None = Field(
+        None, description="Loading begins between these two HH:MM times, and trips end here by the second."
+    )
 
 
-class Retailer(Site):
-    """A shop that is visited once and served in full, or not at all."""
+class Shop(Site):
+    """What a retailer asks of every visit, whatever it has ordered."""
+
+    service_minutes: Minutes = 0
+    window: TimeSpan | None = Field(None, description="Service begins between these two HH:MM times.")
+    windows: Windows | None = Field(None, description="Instead of `window`: service begins inside one of these.")
+    requires: Features | None = Field(None, description="The features that its truck must have, all of them.")
+    ready: TimeOfDay | None = Field(None, description="The trip that serves it begins loading no earlier, as HH:MM.")
+
+    @model_validator(mode="after")
+    def _one_kind_of_window(self) -> Self:
+        if self.window and self.windows:
+            raise InputError("cannot be given together with window", field="windows")
+        return self
+
+
+class Retailer(Shop):
+    """A shop with its order of the day."""
 
     delivery: Amount = 0
     pickup: Amount = Field(0, description="Returns to collect. They never become stock.")
-    service_minutes: Annotated[Amount, Field(le=60_000)] = 0
-    window: TimeSpan | None = Field(None, description="Service begins between these two HH:MM times.")
+    delivery_sizes: Sizes | None = Field(None, description="The whole delivery in further measures.")
+    pickup_sizes: Sizes | None = Field(None, description="The whole pickup in further measures.")
     priority: Annotated[int, Field(strict=True, ge=0, le=MAX_PRIORITY), ALSO_AS_FLOAT] | None = Field(
         None, description="When not all can be served, a higher one comes before any amount of a lower. Absent: 0."
     )
 
+    def size_of(self, measure: str, delivery: float, pickup: float) -> tuple[float, float]:
+        """Return how large so much of the delivery and of the pickup are in `measure`. A part has its share."""
+        return (
+            _share(self.delivery_sizes, measure, delivery, self.delivery),
+            _share(self.pickup_sizes, measure, pickup, self.pickup),
+        )
+
+    def with_quantities(self, delivery: float, pickup: float) -> Self:
+        """Return a copy that orders `delivery` and `pickup`, with its sizes changed in proportion."""
+        changes: dict[str, Any] = {"delivery": delivery, "pickup": pickup}
+        for side, (field, sizes) in enumerate(
+            (("delivery_sizes", self.delivery_sizes), ("pickup_sizes", self.pickup_sizes))
+        ):
+            if sizes:
+                changes[field] = {measure: self.size_of(measure, delivery, pickup)[side] for measure in sizes}
+        return self.model_copy(update=changes)
+
+
+def _share(sizes: dict[str, float] | None, measure: str, part: float, whole: float) -> float:
+    return sizes.get(measure, 0.0) * (part / whole) if sizes and whole else 0.0
+
 
 class Truck(Record):
-    """`count` trucks of one type, each of which drives at most one route."""
+    """A type of truck, of which there are `count` vehicles."""
 
     id: Id
     name: Text | None = None
@@ -88,7 +140,39 @@ class Truck(Record):
     co2_g_per_l: Amount = 2621
     kwh_per_km: Amount | None = Field(None, description="Makes the truck electric: the fuel fields no longer count.")
     co2_g_per_kwh: Amount | None = None
-    range_km: PositiveAmount | None = Field(None, description="The longest route that it can drive.")
+    range_km: PositiveAmount | None = Field(None, description="The most that it can drive in a day.")
+    max_trips: Annotated[int, Field(strict=True, ge=1, le=MAX_TRIPS), ALSO_AS_FLOAT] = Field(
+        1, description="Trips a day. Each starts at the hub where the one before ended."
+    )
+    returns_home: Flag = Field(False, description="Whether its day must end at the hub where it began.")
+    shift: TimeSpan | None = Field(None, description="Its day lies between these two HH:MM times, and inside `day`.")
+    max_shift_hours: PositiveAmount | None = Field(
+        None, description="The limit from its first loading to its last arrival, waiting and breaks included."
+    )
+    cost_per_hour: Amount = Field(0, description="The price of the time that `max_shift_hours` limits.")
+    capacities: Sizes | None = Field(None, description="Limits in further measures, kept like `capacity`.")
+    features: Features | None = Field(None, description="What it offers to retailers that require it.")
+    vehicle_names: Annotated[tuple[Id, ...], Field(max_length=MAX_VEHICLE_NAMES)] | None = Field(
+        None, description="The names or plates of vehicle 1, vehicle 2 and so on."
+    )
+
+    def name_of(self, vehicle: int) -> str | None:
+        """Return the name or plate of the vehicle with this number, if it has one."""
+        names = self.vehicle_names or ()
+        return names[vehicle - 1] if vehicle <= len(names) else None
+
+    def lacks(self, features: Iterable[str]) -> list[str]:
+        """Return those of `features` that it does not offer."""
+        return [feature for feature in features if feature not in (self.features or ())]
+
+    @model_validator(mode="after")
+    def _distinct_vehicle_names(self) -> Self:
+        seen: set[str] = set()
+        for name in self.vehicle_names or ():
+            if name in seen:
+                raise InputError(f"has {quoted(name)} twice", field="vehicle_names")
+            seen.add(name)
+        return self
 
     @model_validator(mode="after")
     def _grid_factor_needs_energy_use(self) -> Self:
@@ -104,6 +188,13 @@ class Truck(Record):
         return self.fuel_l_per_km * self.co2_g_per_l / 1000
 
 
+class BreakRule(Record):
+    """No more driving than `after_driving_hours` without a break that lasts `minutes`."""
+
+    after_driving_hours: Annotated[Number, Field(ge=0.1, le=1_000)]
+    minutes: Annotated[Number, Field(gt=0, le=60_000)]
+
+
 class Rules(Record):
     """The fields of a problem that apply to every route."""
 
@@ -117,6 +208,7 @@ class Rules(Record):
     carbon_price: Amount = Field(0, description="Cost per tonne of CO2.")
     max_driving_hours: PositiveAmount | None = None
     day: TimeSpan | None = Field(None, description="Routes start and end between these two HH:MM times.")
+    break_rule: BreakRule | None = Field(None, description="When drivers rest. It knows no daily or weekly rest.")
 
 
 class Problem(Rules):
@@ -129,11 +221,14 @@ class Problem(Rules):
     hubs: tuple[Hub, ...] = Field(min_length=1, fail_fast=True)
     retailers: tuple[Retailer, ...] = Field(fail_fast=True)
     trucks: tuple[Truck, ...] = Field(fail_fast=True)
-    cut_in_proportion: Annotated[bool, Field(strict=True)] | None = Field(
+    cut_in_proportion: Flag | None = Field(
         None, description="When stock is short, deliver a share of every order instead of leaving some out."
     )
     unavailable_hubs: tuple[Id, ...] | None = Field(
         None, description="No route starts or ends at these. Their stock stays, and costs its holding."
+    )
+    reserved_vehicles: dict[Id, tuple[VehicleNumber, ...]] | None = Field(
+        None, description="By truck id, the numbers of vehicles that work elsewhere. They are not part of `count`."
     )
     distance_km: Matrix | None = None
     duration_minutes: Matrix | None = None
@@ -158,6 +253,7 @@ class Problem(Rules):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         self._check_ids()
+        self._check_fleet()
         self._check_matrix("distance_km", self.distance_km)
         self._check_matrix("duration_minutes", self.duration_minutes)
         if self.distance_km is None:
@@ -181,6 +277,15 @@ class Problem(Rules):
             raise InputError(f"names {quoted(unknown[0])}, which is not one of the hubs", field="unavailable_hubs")
         if unavailable == hub_ids:
             raise InputError("must leave at least one hub", field="unavailable_hubs")
+
+    def _check_fleet(self) -> None:
+        if unknown := sorted(set(self.reserved_vehicles or ()) - {truck.id for truck in self.trucks}):
+            raise InputError(f"names {quoted(unknown[0])}, which is not one of the trucks", field="reserved_vehicles")
+        measures = {measure for truck in self.trucks for measure in truck.capacities or ()}
+        if len(measures) > MAX_MEASURES:
+            raise InputError(
+                f"name {len(measures)} measures in capacities; the limit is {MAX_MEASURES}", field="trucks"
+            )
 
     def _check_matrix(self, field: str, matrix: Matrix | None) -> None:
         if matrix is None:

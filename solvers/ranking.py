@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from solvers.evaluate import TOLERANCE, Evaluation
+from solvers.evaluate import Evaluation
+from solvers.fields import TOLERANCE
 from solvers.problem import Problem
 from solvers.shares import priorities_by_id
 

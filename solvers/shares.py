@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from solvers.distances import Floats, Indices
-from solvers.evaluate import TOLERANCE
+from solvers.fields import TOLERANCE
 from solvers.problem import Problem
 
 FINEST_DECIMALS = 3

@@ -7,7 +7,7 @@ from itertools import chain, repeat
 from typing import NamedTuple
 
 from solvers.errors import InputError, quoted
-from solvers.evaluate import TOLERANCE, split_threshold, tidy
+from solvers.fields import TOLERANCE, tidy
 from solvers.problem import MAX_RETAILERS, Problem, Truck
 
 MAX_VISITS = 2 * MAX_RETAILERS
@@ -54,14 +54,14 @@ def _loads_within_limit(problem: Problem, may_be_split: Callable[[str], bool] | 
     fleet.sort(key=lambda truck: -truck.capacity)
     capacities = _capacities(fleet)
     fleet_capacity = sum(truck.capacity * truck.count for truck in fleet)
-    threshold, count = split_threshold(problem), 0
+    count = 0
     for number, retailer in enumerate(problem.retailers):
         order = (retailer.delivery, retailer.pickup)
         size = max(order)
         if size <= TOLERANCE:
             continue
         is_oversized = bool(fleet) and size > fleet[0].capacity + TOLERANCE
-        is_split = is_oversized and (may_be_split(retailer.id) if may_be_split else size > threshold)
+        is_split = is_oversized and (may_be_split is None or may_be_split(retailer.id))
         for load in _split(order, capacities, fleet_capacity) if is_split else [order]:
             count += 1
             if count > MAX_VISITS:

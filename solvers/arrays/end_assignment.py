@@ -12,7 +12,7 @@ from solvers.arrays.overhead import is_too_late
 from solvers.circuits import find_circuits
 from solvers.clock import Clock
 from solvers.distances import Floats
-from solvers.evaluate import TOLERANCE
+from solvers.fields import TOLERANCE
 
 MAX_ROUTES_AT_ONCE = 1_500
 """The size of one assignment problem. Its time grows with the cube of this."""

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.distances import Floats, Indices
-from solvers.evaluate import TOLERANCE, Evaluation, Evaluator
+from solvers.evaluate import Evaluation, Evaluator
+from solvers.fields import TOLERANCE
 from solvers.plan import RouteOutline, StopOutline
 from solvers.timetable import span_minutes
 from solvers.visits import Visit

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.arrays.instance import Instance
 from solvers.distances import Flags
-from solvers.evaluate import TOLERANCE
+from solvers.fields import TOLERANCE
 
 
 def stock_shortage(instance: Instance) -> float:

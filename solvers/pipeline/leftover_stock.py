@@ -8,7 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.evaluate import TOLERANCE, Evaluator, leg_loads, tidy
+from solvers.evaluate import Evaluator
+from solvers.fields import TOLERANCE, tidy
+from solvers.loads import leg_loads
 from solvers.plan import RouteOutline, StopOutline
 from solvers.shares import apportion, priorities_by_id, share_of_one, smallest_step
 

@@ -12,7 +12,8 @@ from solvers.choose import MethodResult, unimproved
 from solvers.clock import Clock
 from solvers.distances import Distances
 from solvers.errors import SolverError
-from solvers.evaluate import Evaluation, Evaluator, tidy
+from solvers.evaluate import Evaluation, Evaluator
+from solvers.fields import tidy
 from solvers.mip.exact import BoundedSolution
 from solvers.options import Options
 from solvers.pipeline.leftover_stock import distribute_leftover_stock

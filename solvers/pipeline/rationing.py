@@ -13,7 +13,8 @@ from solvers.arrays.modelling import build_model
 from solvers.arrays.overhead import is_too_late
 from solvers.arrays.shortages import fleet_shortage, stock_shortage
 from solvers.clock import Clock, Incumbent
-from solvers.evaluate import TOLERANCE, Evaluation, Evaluator, tidy
+from solvers.evaluate import Evaluation, Evaluator
+from solvers.fields import TOLERANCE, tidy
 from solvers.options import Options
 from solvers.pipeline.unservable import UnservedReason, find_unservable
 from solvers.problem import Problem

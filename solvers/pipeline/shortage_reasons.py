@@ -7,7 +7,7 @@ import numpy as np
 from solvers.arrays.instance import ANY_HUB, Instance, Solution
 from solvers.arrays.shortages import fleet_shortage, hubs_with_trucks, stock_shortage
 from solvers.distances import Flags
-from solvers.evaluate import TOLERANCE
+from solvers.fields import TOLERANCE
 from solvers.pipeline.unservable import UnservedReason
 
 

@@ -8,8 +8,7 @@ import numpy as np
 
 from solvers.arrays.instance import Instance
 from solvers.distances import Flags, Floats, Indices
-from solvers.evaluate import TOLERANCE
-from solvers.fields import clock_text
+from solvers.fields import TOLERANCE, clock_text
 from solvers.plan import Reason
 
 

@@ -1,4 +1,4 @@
-from sqlalchemy import ForeignKey
+from sqlalchemy import ForeignKey, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.core.columns import Base, Json
@@ -33,6 +33,8 @@ class HubRow(SiteRow):
     __tablename__ = "hubs"
 
     holding_cost: Mapped[float]
+    loading_minutes: Mapped[float] = mapped_column(default=0, server_default="0")
+    window: Mapped[list[str] | None] = mapped_column(Json)
 
 
 class RetailerRow(SiteRow):
@@ -40,6 +42,9 @@ class RetailerRow(SiteRow):
 
     service_minutes: Mapped[float]
     window: Mapped[list[str] | None] = mapped_column(Json)
+    windows: Mapped[list[list[str]] | None] = mapped_column(Json)
+    requires: Mapped[list[str] | None] = mapped_column(Json)
+    ready: Mapped[str | None]
     priority: Mapped[int] = mapped_column(default=0, server_default="0")
 
 
@@ -56,3 +61,11 @@ class TruckRow(MasterRow):
     kwh_per_km: Mapped[float | None]
     co2_g_per_kwh: Mapped[float | None]
     range_km: Mapped[float | None]
+    max_trips: Mapped[int] = mapped_column(default=1, server_default="1")
+    returns_home: Mapped[bool] = mapped_column(default=False, server_default=false())
+    shift: Mapped[list[str] | None] = mapped_column(Json)
+    max_shift_hours: Mapped[float | None]
+    cost_per_hour: Mapped[float] = mapped_column(default=0, server_default="0")
+    capacities: Mapped[dict[str, float] | None] = mapped_column(Json)
+    features: Mapped[list[str] | None] = mapped_column(Json)
+    vehicle_names: Mapped[list[str] | None] = mapped_column(Json)

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, model_validator
 
-from solvers import ALSO_AS_FLOAT, Amount, Hub, InputError, Site, TimeSpan, Truck
+from solvers import ALSO_AS_FLOAT, Amount, Hub, InputError, Shop, Truck
 
 HIGHEST_PRIORITY = 9
 
@@ -22,11 +22,9 @@ class HubRecord(Hub):
     active: Active = True
 
 
-class RetailerRecord(Site):
+class RetailerRecord(Shop):
     """A shop. Its quantities come from forecasts."""
 
-    service_minutes: Annotated[Amount, Field(le=60_000)] = 0
-    window: TimeSpan | None = Field(None, description="Service begins between these two HH:MM times.")
     priority: Annotated[int, Field(strict=True, ge=0, le=HIGHEST_PRIORITY), ALSO_AS_FLOAT] = Field(
         0,
         description="Retailers with a higher priority are served first when not all can be served and the `shortage` "

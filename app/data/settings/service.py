@@ -16,6 +16,7 @@ def change_settings(session: Session, changes: object) -> Settings:
     if not isinstance(changes, dict):
         raise InputError("must be an object", record="settings")
     settings = Settings.parse(dict(get_settings(session)) | changes)
+    values = settings.model_dump(mode="json")
     for name in changes:
-        session.merge(Setting(name=name, value=getattr(settings, name)))
+        session.merge(Setting(name=name, value=values[name]))
     return settings

@@ -8,7 +8,8 @@ import pytest
 from app.runs.empty_moves.moves import empty_moves, totals_of
 from solvers import Problem, RouteOutline
 from solvers.distances import Distances
-from solvers.evaluate import Evaluator, truck_surplus
+from solvers.evaluate import Evaluator
+from solvers.vehicles import truck_surplus
 from tests.support.planning import line_problem
 
 

@@ -1,0 +1,214 @@
+"""Works out one vehicle's day: the times, loads and costs of its trips, and the rules that they break."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from solvers.fields import TOLERANCE, clock_minutes, clock_text, tidy
+from solvers.loads import leg_loads, peak_sizes
+from solvers.plan import Break, Route, RouteOutline, Stop
+from solvers.problem import Hub, Problem, Retailer, Truck
+from solvers.timetable import (
+    Call,
+    CallTimes,
+    breaks_of,
+    make_timetable,
+    shift_minutes,
+    span_minutes,
+    window_minutes,
+)
+
+
+class Trip(NamedTuple):
+    """A route's outline with the records that it names, and the km and minutes of its legs."""
+
+    outline: RouteOutline
+    start_hub: Hub
+    retailers: list[Retailer]
+    end_hub: Hub
+    km: list[float]
+    minutes: list[float]
+    is_drivable: bool
+    """If not, the legs that cannot be driven count as 0."""
+
+
+class Fault(NamedTuple):
+    """A broken rule. `trip` is an index into the vehicle's trips, and `text` continues "Route 3"."""
+
+    trip: int
+    rule: str
+    text: str
+
+
+def calls_of(problem: Problem, truck: Truck, trip: Trip) -> list[Call]:
+    """Return the calls of `trip`: its loading, its stops and its end."""
+    (shift_start, shift_end), (opens, closes) = shift_minutes(problem, truck), span_minutes(trip.start_hub.window)
+    earliest = max([shift_start, opens, *(clock_minutes(shop.ready) for shop in trip.retailers if shop.ready)])
+    return [
+        Call(0.0, trip.start_hub.loading_minutes, ((earliest, closes),)),
+        *(
+            Call(minutes, shop.service_minutes, window_minutes(shop))
+            for shop, minutes in zip(trip.retailers, trip.minutes, strict=False)
+        ),
+        Call(trip.minutes[-1], 0.0, ((0.0, min(shift_end, span_minutes(trip.end_hub.window)[1])),)),
+    ]
+
+
+class Duty:
+    """The day of vehicle number `vehicle` of the type `truck`. `routes` are its `trips`, worked out."""
+
+    def __init__(self, problem: Problem, truck: Truck, vehicle: int, trips: Sequence[Trip]) -> None:
+        self.problem, self.truck, self.vehicle, self.trips = problem, truck, vehicle, trips
+        self.timetable = make_timetable([calls_of(problem, truck, trip) for trip in trips], breaks_of(problem))
+        self.routes = [self._describe(index) for index in range(len(trips))]
+
+    def faults(self) -> Iterator[Fault]:
+        """Yield the rules that single trips break, and then those that the day breaks as a whole."""
+        for index, (trip, route, times) in enumerate(zip(self.trips, self.routes, self.timetable, strict=True)):
+            for faults in (self._load_faults(trip, route), self._hub_faults(trip), self._time_faults(trip, times)):
+                for rule, text in faults:
+                    yield Fault(index, rule, text)
+        yield from self._sequence_faults()
+        for rule, text in self._limit_faults():
+            yield Fault(len(self.trips) - 1, rule, text)
+
+    def _describe(self, index: int) -> Route:
+        truck, trip, (loading, *calls, end) = self.truck, self.trips[index], self.timetable[index]
+        carbon_cost_per_km = truck.co2_kg_per_km / 1000 * self.problem.carbon_price
+        cost_per_km, outline, loads = truck.cost_per_km + carbon_cost_per_km, trip.outline, leg_loads(trip.outline)
+        stops = tuple(
+            Stop(
+                retailer=stop.retailer,
+                delivery=stop.delivery,
+                pickup=stop.pickup,
+                arrival=clock_text(call.arrival),
+                service_start=clock_text(call.start),
+                departure=clock_text(call.departure),
+                arrival_minute=tidy(call.arrival),
+                service_start_minute=tidy(call.start),
+                departure_minute=tidy(call.departure),
+                wait_minutes=tidy(call.start - call.arrival),
+                load_after=tidy(load),
+                leg_km=tidy(leg_km),
+                leg_cost=tidy(leg_km * cost_per_km),
+            )
+            for stop, call, load, leg_km in zip(outline.stops, calls, loads[1:], trip.km[:-1], strict=True)
+        )
+        distance, duty_minutes = math.fsum(trip.km), end.start - (loading.arrival if index else loading.start)
+        fixed_cost, time_cost = 0.0 if index else truck.fixed_cost, duty_minutes / 60 * truck.cost_per_hour
+        sizes = peak_sizes(outline.stops, trip.retailers, truck)
+        return Route(
+            truck=outline.truck,
+            vehicle=self.vehicle,
+            vehicle_name=truck.name_of(self.vehicle),
+            trip=index + 1,
+            start_hub=outline.start_hub,
+            end_hub=outline.end_hub,
+            stops=stops,
+            loading_minute=tidy(loading.start),
+            departure=clock_text(loading.departure),
+            arrival=clock_text(end.start),
+            departure_minute=tidy(loading.departure),
+            arrival_minute=tidy(end.start),
+            breaks=self._breaks(index),
+            driving_minutes=tidy(math.fsum(trip.minutes)),
+            duty_minutes=tidy(duty_minutes),
+            capacity=truck.capacity,
+            capacities=truck.capacities,
+            delivery=tidy(loads[0]),
+            pickup=tidy(loads[-1]),
+            peak_load=tidy(max(loads)),
+            peak_sizes={measure: tidy(size) for measure, size in sizes.items()} or None,
+            distance_km=tidy(distance),
+            last_leg_km=tidy(trip.km[-1]),
+            co2_kg=tidy(distance * truck.co2_kg_per_km),
+            transport_cost=tidy(distance * truck.cost_per_km),
+            fixed_cost=fixed_cost,
+            time_cost=tidy(time_cost),
+            carbon_cost=tidy(distance * carbon_cost_per_km),
+            cost=tidy(distance * cost_per_km + fixed_cost + time_cost),
+        )
+
+    def _breaks(self, index: int) -> tuple[Break, ...]:
+        if not (rule := self.problem.break_rule):
+            return ()
+        starts = (start for call in self.timetable[index] for start in call.breaks)
+        return tuple(Break(start_minute=tidy(start), minutes=rule.minutes) for start in starts)
+
+    def _load_faults(self, trip: Trip, route: Route) -> Iterator[tuple[str, str]]:
+        truck = self.truck
+        if not trip.is_drivable:
+            yield "unreachable", "uses a leg that cannot be driven"
+        if not route.stops:
+            yield "empty", "has no stop"
+        if route.peak_load > truck.capacity + TOLERANCE:
+            yield "capacity", f"carries {route.peak_load:g} on a truck for {truck.capacity:g}"
+        for measure, size in (route.peak_sizes or {}).items():
+            if size > (limit := (truck.capacities or {}).get(measure, math.inf)) + TOLERANCE:
+                yield "capacity", f"carries {size:g} {measure} on a truck for {limit:g} {measure}"
+        for stop, retailer in zip(route.stops, trip.retailers, strict=True):
+            if min(stop.delivery, stop.pickup) < 0 or stop.delivery + stop.pickup == 0:
+                yield "empty", f"has an empty or negative quantity at {_name(retailer)}"
+            if retailer.requires and (missing := truck.lacks(retailer.requires)):
+                yield "features", f"serves {_name(retailer)} with a truck that lacks {', '.join(missing)}"
+
+    def _hub_faults(self, trip: Trip) -> Iterator[tuple[str, str]]:
+        problem = self.problem
+        if problem.unavailable_hubs:
+            for id, hub in sorted({trip.start_hub.id: trip.start_hub, trip.end_hub.id: trip.end_hub}.items()):
+                if id in problem.unavailable_hubs:
+                    yield "unavailable_hub", f"uses {_name(hub)}, which is unavailable"
+        if problem.network == "closed" and trip.end_hub is not trip.start_hub:
+            yield "network", f"must end where it began, at {_name(trip.start_hub)}"
+
+    def _time_faults(self, trip: Trip, times: Sequence[CallTimes]) -> Iterator[tuple[str, str]]:
+        loading, *calls, end = times
+        if loading.is_late_by > TOLERANCE:
+            yield "hub_hours", f"begins loading at {clock_text(loading.start)}, after {_name(trip.start_hub)} closes"
+        if end.is_late_by > TOLERANCE:
+            for rule, span, what in (
+                ("day", self.problem.day, "the working day"),
+                ("shift", self.truck.shift, "its truck's shift"),
+                ("hub_hours", trip.end_hub.window, f"{_name(trip.end_hub)} closes"),
+            ):
+                if end.start > span_minutes(span)[1] + TOLERANCE:
+                    yield rule, f"ends at {clock_text(end.start)}, after {what}"
+        for call, retailer in zip(calls, trip.retailers, strict=True):
+            if call.is_late_by > TOLERANCE:
+                yield "window", f"reaches {_name(retailer)} at {clock_text(call.start)}, after its window"
+
+    def _sequence_faults(self) -> Iterator[Fault]:
+        truck, trips = self.truck, self.trips
+        first = trips[0].start_hub
+        if truck.hub is not None and truck.hub != first.id:
+            home = next((_name(hub) for hub in self.problem.hubs if hub.id == truck.hub), truck.hub)
+            yield Fault(0, "home_hub", f"starts at {_name(first)}, but its truck stands at {home}")
+        if self.vehicle in (self.problem.reserved_vehicles or {}).get(truck.id, ()):
+            vehicle = truck.name_of(self.vehicle) or f"vehicle {self.vehicle} of {truck.name or truck.id}"
+            yield Fault(0, "vehicle", f"uses {vehicle}, which is not available")
+        for index in range(1, len(trips)):
+            if index >= truck.max_trips:
+                yield Fault(index, "trips", f"is trip {index + 1} of a truck that may make {truck.max_trips}")
+            if (start := trips[index].start_hub) is not (before := trips[index - 1].end_hub):
+                yield Fault(
+                    index, "next_trip", f"starts at {_name(start)}, but the trip before ends at {_name(before)}"
+                )
+        if truck.returns_home and trips[-1].end_hub is not first:
+            yield Fault(len(trips) - 1, "returns_home", f"must bring its truck back to {_name(first)}")
+
+    def _limit_faults(self) -> Iterator[tuple[str, str]]:
+        truck, routes, driving_limit = self.truck, self.routes, self.problem.max_driving_hours
+        in_all = " with the trips before it" if routes[1:] else ""
+        if truck.range_km and (km := sum(route.distance_km for route in routes)) > truck.range_km + TOLERANCE:
+            yield "range", f"is {km:.1f} km long{in_all}, but its truck's range is {truck.range_km:g} km"
+        if driving_limit and (minutes := sum(r.driving_minutes for r in routes)) > driving_limit * 60 + TOLERANCE:
+            yield "driving_limit", f"drives {minutes / 60:.2f} h of {driving_limit:g} allowed{in_all}"
+        on_duty = self.timetable[-1][-1].start - self.timetable[0][0].start
+        if truck.max_shift_hours and on_duty > truck.max_shift_hours * 60 + TOLERANCE:
+            yield "shift_hours", f"is on duty for {on_duty / 60:.2f} h of {truck.max_shift_hours:g} allowed{in_all}"
+
+
+def _name(site: Hub | Retailer) -> str:
+    return site.name or site.id

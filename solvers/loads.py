@@ -1,0 +1,68 @@
+"""What a stop weighs in each measure, what a trip carries, and which orders may be split."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import reduce
+
+from solvers.fields import TOLERANCE
+from solvers.plan import RouteOutline, StopOutline
+from solvers.problem import Problem, Retailer, Truck
+from solvers.segments import join_loads, stop_load
+
+
+def leg_loads(route: RouteOutline) -> list[float]:
+    """Return the load on each leg of `route`. The first is all of its deliveries, and the last all of its pickups."""
+    loads = [math.fsum([stop.delivery for stop in route.stops])]
+    for stop in route.stops:
+        loads.append(loads[-1] + (stop.pickup - stop.delivery))
+    return loads
+
+
+def measures_of(trucks: Iterable[Truck]) -> list[str]:
+    """Return the names of the further measures that any of `trucks` limits, sorted."""
+    return sorted({measure for truck in trucks for measure in truck.capacities or ()})
+
+
+def peak_sizes(stops: Sequence[StopOutline], retailers: Sequence[Retailer], truck: Truck) -> dict[str, float]:
+    """Return a trip's highest load in each further measure that its orders or its truck name.
+
+    `retailers` has the retailer of each of `stops`.
+    """
+    measures = set(truck.capacities or ())
+    for retailer in retailers:
+        measures.update(retailer.delivery_sizes or (), retailer.pickup_sizes or ())
+
+    def peak(measure: str) -> float:
+        sizes = (shop.size_of(measure, stop.delivery, stop.pickup) for stop, shop in zip(stops, retailers, strict=True))
+        return reduce(join_loads, (stop_load(*size) for size in sizes), stop_load(0.0, 0.0)).peak
+
+    return {measure: peak(measure) for measure in sorted(measures)}
+
+
+class SplitRule:
+    """Says which orders of `problem` may be split: those that some truck cannot take whole, or no hub holds.
+
+    Whether a plan needed to split such an order is not judged.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        trucks = [truck for truck in problem.trucks if truck.count]
+        self._least_capacity = min((truck.capacity for truck in trucks), default=math.inf)
+        self._least_capacities = {
+            measure: min((truck.capacities or {}).get(measure, math.inf) for truck in trucks)
+            for measure in measures_of(trucks)
+        }
+        self._most_stock = max((math.inf if hub.stock is None else hub.stock for hub in problem.hubs), default=0)
+
+    def allows(self, order: Retailer) -> bool:
+        """Return whether `order` may be served in several visits, or in part."""
+        return (
+            max(order.delivery, order.pickup) > self._least_capacity + TOLERANCE
+            or order.delivery > self._most_stock + TOLERANCE
+            or any(
+                max(order.size_of(measure, order.delivery, order.pickup)) > least + TOLERANCE
+                for measure, least in self._least_capacities.items()
+            )
+        )
