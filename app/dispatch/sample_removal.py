@@ -9,6 +9,7 @@ from app.data.network.models import HubRow, MasterRow, RetailerRow, TruckRow
 from app.data.orders.models import ForecastRow
 from app.data.plans.models import PlanRow, RunRow
 from app.data.sample.service import TABLES, sample_ids
+from app.data.settings.models import SampleSetting
 from app.data.stock.models import StockCount, Supply
 from app.dispatch.approvals.service import withdraw_sample_approvals
 
@@ -21,6 +22,7 @@ def remove_sample(session: Session) -> int:
     withdraw_sample_approvals(session)
     _remove_carried_orders(session)
     session.execute(delete(ForecastRow).where(ForecastRow.source == "sample"))
+    session.execute(delete(SampleSetting))
     on_sample_count = (StockCount.hub == Supply.hub) & (StockCount.date == Supply.date)
     session.execute(delete(Supply).where(exists().where(on_sample_count, StockCount.source == "sample")))
     session.execute(delete(StockCount).where(StockCount.source == "sample"))

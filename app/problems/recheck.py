@@ -14,7 +14,7 @@ from app.data.plans.numbering import renumbered
 from app.data.roads.legs import listed
 from app.data.settings.service import get_settings
 from app.problems.current_legs import CurrentLegs
-from app.problems.records import hub_of, retailer_of, rules_of, truck_of
+from app.problems.records import hub_of, retailers_as_planned, rules_of, truck_of
 from app.problems.reservations import Reserved
 from solvers import Evaluator, Problem, Route, Violation, clock_text, span_minutes
 
@@ -51,7 +51,7 @@ def recheck(session: Session, run: RunRow, routes: Mapping[int, Route], reserved
     problem = Problem.model_construct(
         **rules_of(get_settings(session).replace(network=run.network)),
         hubs=tuple(hub_of(row, stock=None) for row in hubs.values()),
-        retailers=tuple(retailer_of(retailers[id]) for id in sorted(retailer_ids)),
+        retailers=retailers_as_planned(session, run, (retailers[id] for id in sorted(retailer_ids))),
         trucks=tuple(truck_of(trucks[id], reserved.trucks_left(trucks[id], absent)) for id in sorted(truck_ids)),
     )
     legs = CurrentLegs(session, run, problem, driven)

@@ -19,11 +19,12 @@ from app.data.roads.day_matrices import uploaded_for_day
 from app.data.roads.legs import Gaps, remarks
 from app.data.roads.models import MatrixRow
 from app.data.roads.schemas import DistanceBasis
-from app.data.sample.data import CURRENCY, UNIT
+from app.data.sample.service import loaded_sample
 from app.data.settings.schemas import Settings, Shortage
 from app.data.stock.ledger import balances
 from app.problems.cluster_day import ClusterDay
 from app.problems.evaluator_cache import evaluator_of
+from app.problems.mismatches import mismatch_notes
 from app.problems.precedence import backorders_exceed_stock, priorities_of
 from app.problems.records import hub_of, retailer_of, rules_of, truck_of
 from solvers import InputError, Network, Problem
@@ -105,9 +106,7 @@ def take_snapshot(
     priorities = priorities_of(orders, {row.id: row.priority if shortage == "priority" else 0 for row in retailers})
     must_cut = shortage != "proportional" and backorders_exceed_stock(orders, data["hubs"])
     data |= {"name": date.isoformat(), "cut_in_proportion": shortage == "proportional" or must_cut or None}
-    data["retailers"] = [
-        retailer_of(row, orders[row.id].delivery, orders[row.id].pickup, priorities[row.id]) for row in retailers
-    ]
+    data["retailers"] = [retailer_of(row, orders[row.id], settings, priorities[row.id]) for row in retailers]
     data["trucks"] = [truck_of(truck, reserved.trucks_left(truck, absent)) for truck in trucks]
     notes = remarks(
         {
@@ -123,6 +122,7 @@ def take_snapshot(
             ),
         }
     )
+    notes += mismatch_notes(data["retailers"], data["trucks"])
     if must_cut:
         notes.append("The stock cannot cover the shops with carried orders in full, so deliveries may be cut.")
     if cluster:
@@ -170,8 +170,9 @@ def _active_rows(session: Session, table: type[Row], sample_flags: set[bool]) ->
 def _sample_notes(session: Session, settings: Settings) -> Iterator[str]:
     if any(_active_rows(session, table, {False}) for table in (HubRow, TruckRow)):
         yield "This is a day of the sample, so your own hubs and trucks take no part."
-    if (settings.currency, settings.unit) != (CURRENCY, UNIT):
-        yield f"The sample's figures are in {CURRENCY} and {UNIT}. They are shown under your labels, not converted."
+    if (sample := loaded_sample(session)) and (settings.currency, settings.unit) != (sample.currency, sample.unit):
+        labels = f"{sample.currency} and {sample.unit}"
+        yield f"The sample's figures are in {labels}. They are shown under your labels, not converted."
 
 
 def _in_order(rows: Sequence[Row]) -> list[Row]:

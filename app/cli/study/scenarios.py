@@ -7,7 +7,7 @@ from random import Random
 from typing import NamedTuple
 
 import solvers
-from app.data.sample.data import HUB_TOWNS, ORDER_RANGE, RETAILER_TOWNS, STOCK_RANGE
+from app.data.sample.pineapples import HUB_TOWNS, ORDER_RANGE, RETAILER_TOWNS, STOCK_RANGE
 from solvers import Hub, Options, Problem, Retailer, Truck
 
 DRIVING_HOURS = 9

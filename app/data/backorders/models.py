@@ -3,7 +3,7 @@ import datetime as dt
 from sqlalchemy import ForeignKey, ForeignKeyConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app.core.columns import Base
+from app.core.columns import Base, Json
 from app.data.network.models import RetailerRow
 
 
@@ -41,6 +41,8 @@ class CarriedRow(Base):
     retailer: Mapped[str] = mapped_column(ForeignKey(RetailerRow.id, ondelete="CASCADE"), index=True)
     delivery: Mapped[float]
     pickup: Mapped[float]
+    delivery_sizes: Mapped[dict[str, float] | None] = mapped_column(Json)
+    pickup_sizes: Mapped[dict[str, float] | None] = mapped_column(Json)
     ordered_for: Mapped[dt.date]
     rest_of: Mapped[int | None] = mapped_column(ForeignKey("carried_orders.id", ondelete="CASCADE"), index=True)
     """The backorder that had carried this order into `from_date`, if any. Deleting that row deletes this one."""

@@ -11,13 +11,14 @@ from app.core.lists import first_repeat
 from app.core.upserts import Upserted
 from app.data.network.models import RetailerRow
 from app.data.orders.models import ForecastRow
-from app.data.orders.schemas import QUANTITIES, DatedForecast, ForecastChange, forecast_name
+from app.data.orders.schemas import ORDER_FIELDS, DatedForecast, Forecast, ForecastChange, forecast_name
 from app.data.orders.service import upsert_forecasts
+from app.data.orders.sizes import SIZE_FIELDS, with_changes
 from solvers import InputError
 
 
 def change_forecasts(session: Session, date: dt.date, changes: Sequence[ForecastChange]) -> Upserted:
-    """Set the given quantities, keep all others, and return the counts.
+    """Set the given quantities and sizes, keep all others, and return the counts.
 
     A day of the sample stays the sample's while only sample retailers are changed, so that it is removed with the
     sample. Raises `ConflictError` if a stored quantity is neither the change's `_was` value nor its new one.
@@ -36,11 +37,24 @@ def change_forecasts(session: Session, date: dt.date, changes: Sequence[Forecast
 
 def _applied(date: dt.date, change: ForecastChange, row: ForecastRow | None) -> DatedForecast | None:
     """Return the forecast after `change`, or None if the stored one already equals it and can keep its source."""
-    before = {field: getattr(row, field, 0.0) for field in QUANTITIES}
-    after = before | change.model_dump(include=set(QUANTITIES), exclude_none=True)
-    for field in QUANTITIES:
-        was = getattr(change, f"{field}_was")
-        if was is not None and before[field] not in (was, getattr(change, field)):
-            cause = f"has been changed meanwhile, from {was:,.10g} to {before[field]:,.10g}"
-            raise ConflictError(cause, record=forecast_name(change.retailer), field=field)
-    return None if row and after == before else DatedForecast(date=date, retailer=change.retailer, **after)
+    stored = Forecast.model_validate(row, from_attributes=True) if row else Forecast(retailer=change.retailer)
+    for quantity, field in SIZE_FIELDS.items():
+        values = getattr(stored, quantity), getattr(change, f"{quantity}_was"), getattr(change, quantity)
+        _check_not_overtaken(change, quantity, *values)
+        sizes, wanted = getattr(stored, field) or {}, getattr(change, field) or {}
+        for measure, was in (getattr(change, f"{field}_was") or {}).items():
+            _check_not_overtaken(change, f"{field}.{measure}", sizes.get(measure, 0.0), was, wanted.get(measure))
+    after = with_changes(
+        dict(stored), {field: value for field in ORDER_FIELDS if (value := getattr(change, field)) is not None}
+    )
+    if row and after == dict(stored):
+        return None
+    return DatedForecast.parse(after | {"date": date}, forecast_name(change.retailer))
+
+
+def _check_not_overtaken(
+    change: ForecastChange, field: str, stored: float, was: float | None, wanted: float | None
+) -> None:
+    if was is not None and stored not in (was, wanted):
+        cause = f"has been changed meanwhile, from {was:,.10g} to {stored:,.10g}"
+        raise ConflictError(cause, record=forecast_name(change.retailer), field=field)

@@ -1,5 +1,6 @@
 import datetime as dt
 from dataclasses import dataclass
+from typing import Annotated
 
 from pydantic import BaseModel, Field
 
@@ -7,10 +8,14 @@ from app.core.columns import Source
 from app.core.dates import Day
 from app.core.lists import parse_list
 from app.core.paging import DatedPaging
-from solvers import MAX_RETAILERS, Amount, Id, Record, quoted
+from solvers import MAX_RETAILERS, Amount, Id, Record, Sizes, TimeOfDay, quoted
 
 MOST_FORECASTS_AT_ONCE = 200_000
 QUANTITIES = ("delivery", "pickup")
+ORDER_FIELDS = (*QUANTITIES, "delivery_sizes", "pickup_sizes", "ready")
+"""What a forecast says of its order."""
+
+_ONLY_IF_SET = Field(exclude_if=lambda value: value is None)
 
 
 class Forecast(Record):
@@ -19,6 +24,13 @@ class Forecast(Record):
     retailer: Id
     delivery: Amount = 0
     pickup: Amount = Field(0, description="Returns to collect.")
+    delivery_sizes: Annotated[Sizes | None, _ONLY_IF_SET] = Field(
+        None, description='The whole delivery in the further measures of trucks, such as `{"m3": 2.5}`.'
+    )
+    pickup_sizes: Annotated[Sizes | None, _ONLY_IF_SET] = None
+    ready: Annotated[TimeOfDay | None, _ONLY_IF_SET] = Field(
+        None, description="Its trip begins loading no earlier, as HH:MM. It takes the place of the retailer's."
+    )
 
 
 class DatedForecast(Forecast):
@@ -37,6 +49,15 @@ class ForecastChange(Record):
         "value other than yours, the answer is 409. `pickup_was` works the same way.",
     )
     pickup_was: Amount | None = None
+    delivery_sizes: dict[Id, Amount | None] | None = Field(
+        None,
+        description="Sets the measures that it names, and null removes one. The others change in proportion to "
+        "`delivery`. `pickup_sizes` works the same way.",
+    )
+    pickup_sizes: dict[Id, Amount | None] | None = None
+    delivery_sizes_was: Sizes | None = Field(None, description="Like `delivery_was`, for the measures that it names.")
+    pickup_sizes_was: Sizes | None = None
+    ready: TimeOfDay | None = None
 
 
 class ForecastFilter(DatedPaging):

@@ -1,6 +1,7 @@
 import datetime as dt
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from operator import attrgetter
 
 from sqlalchemy import case, delete, func, insert, select
 from sqlalchemy.orm import Session
@@ -14,6 +15,7 @@ from app.data.network.models import RetailerRow
 from app.data.orders.models import ForecastRow
 from app.data.orders.orders import order_parts
 from app.data.orders.schemas import (
+    ORDER_FIELDS,
     Band,
     DatedForecast,
     DayDemand,
@@ -24,10 +26,12 @@ from app.data.orders.schemas import (
 )
 from solvers import InputError
 
+_order_values = attrgetter(*ORDER_FIELDS)
+
 
 def get_forecasts(session: Session, date: dt.date) -> list[Forecast]:
     rows = session.scalars(select(ForecastRow).where(ForecastRow.date == date).order_by(ForecastRow.retailer))
-    return [Forecast(retailer=row.retailer, delivery=row.delivery, pickup=row.pickup) for row in rows]
+    return [Forecast.model_validate(row, from_attributes=True) for row in rows]
 
 
 def list_forecasts(session: Session, wanted: ForecastFilter) -> Page[DatedForecast]:
@@ -70,7 +74,9 @@ def replace_forecasts(
         seen.add(forecast.retailer)
     session.execute(delete(ForecastRow).where(ForecastRow.date == date))
     if forecasts:
-        session.execute(insert(ForecastRow), [dict(forecast, date=date, source=source) for forecast in forecasts])
+        rows = [dict(forecast, date=date, source=source) for forecast in forecasts]
+        # Rows with nulls in different columns would otherwise each get a statement of their own.
+        session.execute(insert(ForecastRow).execution_options(render_nulls=True), rows)
 
 
 def upsert_forecasts(session: Session, forecasts: Sequence[DatedForecast], source: Source = "supplied") -> Upserted:
@@ -93,13 +99,13 @@ def upsert_forecasts(session: Session, forecasts: Sequence[DatedForecast], sourc
     session.execute(
         delete(ForecastRow).filter_by(source="sample").where(ForecastRow.date.in_(own_days & {*sample_days}))
     )
-    columns = ForecastRow.date, ForecastRow.retailer, ForecastRow.delivery, ForecastRow.pickup, ForecastRow.source
+    columns = ForecastRow.date, ForecastRow.retailer, *_order_values(ForecastRow), ForecastRow.source
     in_span = ForecastRow.date.between(min(days, default=dt.date.max), max(days, default=dt.date.min))
     stored = {(date, retailer): values for date, retailer, *values in session.execute(select(*columns).where(in_span))}
     differing = [
         forecast
         for forecast in forecasts
-        if stored.get((forecast.date, forecast.retailer)) != [forecast.delivery, forecast.pickup, source]
+        if stored.get((forecast.date, forecast.retailer)) != [*_order_values(forecast), source]
     ]
     replace_rows(session, ForecastRow, [dict(forecast, source=source) for forecast in differing])
     changed = sum((forecast.date, forecast.retailer) in stored for forecast in differing)

@@ -12,3 +12,12 @@ class Setting(Base):
 
     name: Mapped[str] = mapped_column(primary_key=True)
     value: Mapped[Any] = mapped_column(Json, nullable=True)
+
+
+class SampleSetting(Base):
+    """One field that the loaded sample would like, such as its unit. It never applies to a user's own data."""
+
+    __tablename__ = "sample_settings"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    value: Mapped[Any] = mapped_column(Json, nullable=False)

@@ -6,10 +6,15 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, Field
 
 from app.core.dates import now
-from solvers import Id, Number, Rules, quoted
+from solvers import BreakRule, Id, Number, Rules, Sizes, quoted
 
 DEFAULT_LIMITS = {"max_driving_hours": 9, "day": ("06:00", "20:00")}
 """The limits that apply until a user sets them. They are not field defaults, because null must lift a limit."""
+BREAK_RULES = {
+    "eu": BreakRule(after_driving_hours=4.5, minutes=45),
+    "thailand": BreakRule(after_driving_hours=4, minutes=30),
+}
+"""The break rules that the settings page offers by name."""
 
 
 @cache
@@ -31,6 +36,7 @@ def _short(label: str) -> str:
 
 Label = Annotated[Id, AfterValidator(_short)]
 Shortage = Literal["most", "priority", "proportional"]
+ServiceMinutes = Annotated[Number, Field(ge=0, le=1_440)]
 ReturnRatio = Annotated[Number, Field(ge=0, le=10)]
 
 
@@ -50,6 +56,15 @@ class Settings(Rules):
         description="What to do when not all orders can be served. `most`: serve as much as possible. `priority`: "
         "follow the retailers' priority. `proportional`: if stock is short, deliver a share of every "
         "order. Carried orders always come first.",
+    )
+    default_service_minutes: ServiceMinutes = Field(
+        0, description="The length of a stop at a retailer whose own `service_minutes` are 0."
+    )
+    service_minutes_per_unit: ServiceMinutes = Field(
+        0, description="Added to every stop, for each unit that its order delivers or collects."
+    )
+    sizes_per_unit: Sizes | None = Field(
+        None, description='The size of one unit, such as `{"m3": 0.04}`, for orders that state none in that measure.'
     )
 
     def today(self) -> dt.date:

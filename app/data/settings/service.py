@@ -1,22 +1,49 @@
-from sqlalchemy import select
+from typing import Any
+
+from sqlalchemy import exists, select
 from sqlalchemy.orm import Session
 
-from app.data.settings.models import Setting
+from app.data.network.models import HubRow, RetailerRow, TruckRow
+from app.data.settings.models import SampleSetting, Setting
 from app.data.settings.schemas import DEFAULT_LIMITS, Settings
 from solvers import InputError
 
 
 def get_settings(session: Session) -> Settings:
-    stored = {setting.name: setting.value for setting in session.scalars(select(Setting))}
-    return Settings.parse(DEFAULT_LIMITS | stored)
+    """Return the settings in force: the user's own, and those of `lent_by_sample`."""
+    return Settings.parse(DEFAULT_LIMITS | _sample_values(session) | _values(session, Setting))
+
+
+def own_settings(session: Session) -> Settings:
+    """Return the settings that apply to the user's own data, which a sample never changes."""
+    return Settings.parse(DEFAULT_LIMITS | _values(session, Setting))
+
+
+def lent_by_sample(session: Session) -> dict[str, Any]:
+    """Return the values that the sample gives to fields which the user has not set.
+
+    There are none once the user has a hub, retailer or truck of their own.
+    """
+    own = _values(session, Setting)
+    return {name: value for name, value in _sample_values(session).items() if name not in own}
 
 
 def change_settings(session: Session, changes: object) -> Settings:
     """Set the given fields and keep the rest. Null lifts a limit, and puts any other field back to its default."""
     if not isinstance(changes, dict):
         raise InputError("must be an object", record="settings")
-    settings = Settings.parse(dict(get_settings(session)) | changes)
+    settings = Settings.parse(dict(own_settings(session)) | changes)
     values = settings.model_dump(mode="json")
     for name in changes:
         session.merge(Setting(name=name, value=values[name]))
     return settings
+
+
+def _values(session: Session, table: type[Setting | SampleSetting]) -> dict[str, Any]:
+    return dict(session.execute(select(table.name, table.value)).all())
+
+
+def _sample_values(session: Session) -> dict[str, Any]:
+    values = _values(session, SampleSetting)
+    own_records = (select(exists().where(~table.is_sample)) for table in (HubRow, TruckRow, RetailerRow))
+    return {} if not values or any(map(session.scalar, own_records)) else values

@@ -2,7 +2,8 @@
 
 import datetime as dt
 from collections import defaultdict
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -13,6 +14,7 @@ from app.data.network.models import RetailerRow
 from app.data.network.schemas import HIGHEST_PRIORITY
 from app.data.orders.models import ForecastRow
 from app.data.orders.orders import is_in_force
+from app.data.orders.sizes import ByMeasure, SizedOrder, in_proportion
 from app.data.plans.models import PlanRow, RunRow
 from app.problems.cluster_day import ClusterDay
 from app.problems.evaluator_cache import evaluator_of
@@ -24,7 +26,8 @@ Quantities = tuple[float, float]
 NOTHING = (0.0, 0.0)
 
 
-class Backorder(NamedTuple):
+@dataclass(frozen=True)
+class Backorder:
     """An unserved order, with those columns of `CarriedRow` that do not depend on the day it is carried into."""
 
     retailer: str
@@ -32,10 +35,14 @@ class Backorder(NamedTuple):
     pickup: float
     ordered_for: dt.date
     rest_of: int | None
+    delivery_sizes: ByMeasure | None = field(hash=False)
+    pickup_sizes: ByMeasure | None = field(hash=False)
 
     @classmethod
     def of(cls, row: CarriedRow) -> "Backorder":
-        return cls(row.retailer, row.delivery, row.pickup, row.ordered_for, row.rest_of)
+        return cls(
+            row.retailer, row.delivery, row.pickup, row.ordered_for, row.rest_of, row.delivery_sizes, row.pickup_sizes
+        )
 
 
 def backorders_of(session: Session, run: RunRow, version: PlanRow) -> list[Backorder]:
@@ -44,25 +51,28 @@ def backorders_of(session: Session, run: RunRow, version: PlanRow) -> list[Backo
     An order that was carried in after the plan was made is still owed, and one that has lapsed since is not.
     """
     assert run.date is not None
-    carried, planned = _carried_into(session, run), _planned(run)
+    carried, planned = _carried_into(session, run), {shop.id: shop for shop in evaluator_of(run).problem.retailers}
     missing: dict[str, Quantities] = defaultdict(lambda: NOTHING)
-    for order in version.read().unserved:
-        missing[order.retailer] = missing[order.retailer][0] + order.delivery, missing[order.retailer][1] + order.pickup
+    for rest in version.read().unserved:
+        missing[rest.retailer] = missing[rest.retailer][0] + rest.delivery, missing[rest.retailer][1] + rest.pickup
     mixed = backordered_retailers(run) | carried.keys()
     forecasts = _forecasts(session, run.date) if mixed else {}
     backorders = []
     for id in sorted((mixed | missing.keys()) & set(session.scalars(select(RetailerRow.id)))):
-        own = planned.get(id, NOTHING)
+        own_order: SizedOrder | None = planned.get(id)
+        own = _quantities(own_order)
         served = _less(own, missing[id])
         if id in mixed:
             # The frozen problem has only the sum of the day's own order and the carried ones.
-            forecast = forecasts.get(id, NOTHING)
+            forecast = _quantities(own_order := forecasts.get(id))
             own = min(own[0], forecast[0]), min(own[1], forecast[1])
-        parts = [((row.delivery, row.pickup), row.ordered_for, row.id) for row in carried.get(id, [])]
-        for ordered, ordered_for, origin in (*parts, (own, run.date, None)):
+        parts = [(row, _quantities(row), row.ordered_for, row.id) for row in carried.get(id, [])]
+        for order, ordered, ordered_for, origin in (*parts, (own_order, own, run.date, None)):
             left, served = _less(ordered, served), _less(served, ordered)
-            if any(left):
-                backorders.append(Backorder(id, *left, ordered_for, origin))
+            if order and any(left):
+                delivery_sizes = in_proportion(order.delivery_sizes, left[0], order.delivery)
+                pickup_sizes = in_proportion(order.pickup_sizes, left[1], order.pickup)
+                backorders.append(Backorder(id, *left, ordered_for, origin, delivery_sizes, pickup_sizes))
     return backorders
 
 
@@ -108,7 +118,7 @@ def _with_carried(session: Session, run: RunRow, date: dt.date) -> dict[str, Qua
     carried = _carried_into(session, run)
     forecasts, ordered = _forecasts(session, date) if carried else {}, {}
     for id, rows in carried.items():
-        delivery, pickup = forecasts.get(id, NOTHING)
+        delivery, pickup = _quantities(forecasts.get(id))
         ordered[id] = delivery + sum(row.delivery for row in rows), pickup + sum(row.pickup for row in rows)
     return ordered
 
@@ -131,9 +141,12 @@ def _planned(run: RunRow) -> dict[str, Quantities]:
     return {shop.id: (shop.delivery, shop.pickup) for shop in evaluator_of(run).problem.retailers}
 
 
-def _forecasts(session: Session, date: dt.date) -> dict[str, Quantities]:
-    query = select(ForecastRow.retailer, ForecastRow.delivery, ForecastRow.pickup).filter_by(date=date)
-    return {retailer: (delivery, pickup) for retailer, delivery, pickup in session.execute(query)}
+def _forecasts(session: Session, date: dt.date) -> Mapping[str, SizedOrder]:
+    return {row.retailer: row for row in session.execute(select(ForecastRow.__table__).filter_by(date=date))}
+
+
+def _quantities(order: SizedOrder | None) -> Quantities:
+    return (order.delivery, order.pickup) if order else NOTHING
 
 
 def _less(whole: Quantities, part: Quantities) -> Quantities:

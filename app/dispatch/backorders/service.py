@@ -1,6 +1,7 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import asdict
 
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
@@ -225,7 +226,7 @@ def _store(session: Session, run: RunRow, backorders: Sequence[Backorder], to_da
             session.delete(row)
     session.flush()
     place = {"from_date": run.date, "cluster": _cluster(run), "date": to_date}
-    session.add_all(CarriedRow(**backorder._asdict(), **place) for backorder in backorders if backorder in new)
+    session.add_all(CarriedRow(**asdict(backorder), **place) for backorder in backorders if backorder in new)
     session.flush()
 
 

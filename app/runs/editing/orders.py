@@ -3,10 +3,12 @@
 from sqlalchemy.orm import Session
 
 from app.core.collation import sort_key
+from app.data.orders.sizes import load_of
 from app.data.plans.models import RunRow
 from app.problems.cluster_day import ClusterDay
 from app.problems.evaluator_cache import evaluator_of
 from app.runs.editing.schemas import OrderChange, Quantities
+from solvers import measures_of
 
 
 def follows_stored_data(run: RunRow) -> bool:
@@ -16,16 +18,18 @@ def follows_stored_data(run: RunRow) -> bool:
 def order_changes(session: Session, run: RunRow) -> list[OrderChange]:
     """Return how the stored orders differ from the run's, with new orders first.
 
+    A size counts if one of the run's trucks limits its measure.
     The list is empty for an inline problem or a scenario, which are not meant to match the stored orders.
     """
     if run.date is None or not follows_stored_data(run):
         return []
-    shops = evaluator_of(run).problem.retailers
+    problem = evaluator_of(run).problem
+    shops, measures = problem.retailers, measures_of(problem.trucks)
     day = ClusterDay(session, run.date)
     orders = day.orders(run.cluster)
     names = {shop.id: shop.name for shop in shops} | {id: day.shops[id].name for id in orders}
-    planned = {shop.id: (shop.delivery, shop.pickup) for shop in shops if shop.delivery or shop.pickup}
-    stored = {id: (order.delivery, order.pickup) for id, order in orders.items() if order.delivery or order.pickup}
+    planned = {shop.id: load_of(shop, measures) for shop in shops if shop.delivery or shop.pickup}
+    stored = {id: load_of(order, measures) for id, order in orders.items() if order.delivery or order.pickup}
     changes = [
         OrderChange(retailer=id, name=name, planned=_quantities(planned.get(id)), stored=_quantities(stored.get(id)))
         for id, name in names.items()
@@ -39,5 +43,5 @@ def has_stored_orders(session: Session, run: RunRow) -> bool:
     return bool(run.date and follows_stored_data(run) and ClusterDay(session, run.date).orders(run.cluster))
 
 
-def _quantities(order: tuple[float, float] | None) -> Quantities | None:
+def _quantities(order: tuple[float, ...] | None) -> Quantities | None:
     return None if order is None else Quantities(delivery=order[0], pickup=order[1])

@@ -15,7 +15,7 @@ EXAMPLE = {"currency": "THB", "time_zone": "Asia/Bangkok", "speed_kmh": 55, "day
 def get_settings(database: Db) -> Settings:
     """Returns the settings. Until they are changed, `max_driving_hours` is 9 and `day` is 06:00 to 20:00."""
     with database.reading() as session:
-        return service.get_settings(session)
+        return service.own_settings(session)
 
 
 @router.patch("/settings", openapi_extra=takes(Settings, {"Thailand": EXAMPLE}))

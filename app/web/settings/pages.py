@@ -13,7 +13,7 @@ router = APIRouter()
 @router.get("/settings")
 def show_settings(request: Request, database: Db) -> Response:
     with database.reading() as session:
-        return _page(request, Form.showing(service.get_settings(session)).remembering())
+        return _page(request, Form.showing(service.own_settings(session)).remembering())
 
 
 @router.post("/settings")

@@ -1,20 +1,21 @@
-"""The sample's towns, prices and daily quantities.
+"""The paper's sample: pineapples in northern Thailand.
 
 Sizes, ranges and prices follow Kantasa-ard et al. (2023), whose own data is not published.
 Town positions are from GeoNames (https://www.geonames.org), CC BY 4.0.
 """
 
 import datetime as dt
-from dataclasses import dataclass
 from random import Random
 
-CURRENCY, UNIT = "EUR", "t"
+from app.data.network.schemas import HubRecord, RetailerRecord, TruckRecord
+from app.data.orders.schemas import Forecast
+from app.data.sample.definition import Sample, SampleDay, draw
+
 ORDER_RANGE = (15, 30)
 STOCK_RANGE = (50, 100)
 STOCK_MARGIN = 1.15
 """Orders are served whole and from one hub, so stock that only just covers demand would leave some behind."""
 SERVICE_MINUTES = 30
-TRUCK = {"name": "Sample truck", "count": 12, "capacity": 60, "cost_per_km": 0.053}
 
 # Each hub has a name, a latitude, a longitude and a holding cost.
 HUB_TOWNS = {
@@ -55,27 +56,29 @@ RETAILER_TOWNS = {
 }
 
 
-@dataclass(frozen=True)
-class Quantities:
-    delivery: dict[str, int]
-    pickup: dict[str, int]
-    stock: dict[str, int]
-
-
-def quantities_for(date: dt.date) -> Quantities:
-    """Return the sample's orders and stock for `date`.
-
-    They repeat weekly, so that a test can show that every day of the sample can be served in full.
-    """
+def _day(date: dt.date) -> SampleDay:
     random = Random(date.weekday())
-
-    def draw(low: int, high: int) -> int:
-        # Unlike `randint`, `random` is promised to give the same numbers in every version of Python.
-        return low + int(random.random() * (high - low + 1))
-
     while True:
-        delivery = {code: draw(*ORDER_RANGE) for code in RETAILER_TOWNS}
-        pickup = {code: draw(*ORDER_RANGE) for code in RETAILER_TOWNS}
-        stock = {code: draw(*STOCK_RANGE) for code in HUB_TOWNS}
+        delivery = {code: draw(random, *ORDER_RANGE) for code in RETAILER_TOWNS}
+        pickup = {code: draw(random, *ORDER_RANGE) for code in RETAILER_TOWNS}
+        stock = {code: draw(random, *STOCK_RANGE) for code in HUB_TOWNS}
         if sum(stock.values()) >= STOCK_MARGIN * sum(delivery.values()):
-            return Quantities(delivery, pickup, stock)
+            orders = [Forecast(retailer=code, delivery=delivery[code], pickup=pickup[code]) for code in RETAILER_TOWNS]
+            return SampleDay(orders, stock)
+
+
+PINEAPPLES = Sample(
+    name="pineapples",
+    currency="EUR",
+    unit="t",
+    hubs=[
+        HubRecord(id=code, name=name, lat=lat, lon=lon, holding_cost=holding_cost)
+        for code, (name, lat, lon, holding_cost) in HUB_TOWNS.items()
+    ],
+    retailers=[
+        RetailerRecord(id=code, name=name, lat=lat, lon=lon, service_minutes=SERVICE_MINUTES)
+        for code, (name, lat, lon) in RETAILER_TOWNS.items()
+    ],
+    trucks=[TruckRecord(id="T", name="Sample truck", count=12, capacity=60, cost_per_km=0.053)],
+    day=_day,
+)
