@@ -1,14 +1,13 @@
 """Turning routes that a person has laid out into a plan, with the same evaluator that judges the solver's."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from app.data.plans.numbering import renumbered
-from app.runs.editing.schemas import Draft, RouteEdit, StopEdit
-from solvers import Evaluator, Plan, RouteOutline, StopOutline, Unserved, Violation, tidy
+from app.runs.editing.fleet import require_known_vehicles
+from app.runs.editing.outlining import outlines_of
+from app.runs.editing.schemas import Draft
+from solvers import Evaluation, Evaluator, Plan, RouteOutline, StopOutline, Unserved, Violation
 
 BY_HAND = "manual"
 
@@ -22,9 +21,11 @@ class EvaluatedDraft:
 def judge(evaluator: Evaluator, solved: Plan, draft: Draft) -> EvaluatedDraft:
     """Return the plan that `draft` describes, and the rules that it breaks.
 
-    `solved` is the solver's plan of the same run. Raises `InputError` for an unknown id.
+    `solved` is the solver's plan of the same run. Raises `InputError` for an unknown id or vehicle.
     """
-    evaluation = evaluator.evaluate([outline_of(evaluator, route) for route in draft.routes])
+    outlines = outlines_of(evaluator, draft.routes)
+    evaluation = evaluator.evaluate(outlines)
+    require_known_vehicles(evaluator.problem, solved.routes, outlines)
     reasons = {entry.retailer: entry for entry in solved.unserved}
     before, now = (_visited(each) for each in (solved.routes, evaluation.routes))
     taken_out = before - now
@@ -33,9 +34,7 @@ def judge(evaluator: Evaluator, solved: Plan, draft: Draft) -> EvaluatedDraft:
         for order in evaluation.left_behind
     )
     cost = evaluation.totals.cost
-    # The solver's bound is proven only for its own split of the orders. Another split may undercut it.
-    is_comparable = not unserved and not evaluation.violations and _stops(evaluation.routes) == _stops(solved.routes)
-    bound = min(cost, solved.lower_bound) if is_comparable and solved.lower_bound is not None else None
+    bound = _inherited_bound(solved, evaluation)
     is_optimal = bound is not None and cost <= bound + 1e-9 * (1 + bound)
     changes = {
         "status": "partial" if unserved else "optimal" if is_optimal else "feasible",
@@ -56,8 +55,20 @@ def _visited(routes: Sequence[RouteOutline]) -> set[str]:
     return {stop.retailer for route in routes for stop in route.stops}
 
 
-def _stops(routes: Sequence[RouteOutline]) -> Counter[tuple[str, float, float]]:
-    return Counter((stop.retailer, tidy(stop.delivery), tidy(stop.pickup)) for route in routes for stop in route.stops)
+def _inherited_bound(solved: Plan, evaluation: Evaluation) -> float | None:
+    """Return the solver's lower bound if it is proven for the edit too, or else None.
+
+    It is proven only among valid plans that serve every order in one visit. A plan that splits one may undercut it.
+    """
+    if solved.lower_bound is None or evaluation.left_behind or evaluation.violations:
+        return None
+    if _splits_an_order(solved.routes) or _splits_an_order(evaluation.routes):
+        return None
+    return min(evaluation.totals.cost, solved.lower_bound)
+
+
+def _splits_an_order(routes: Sequence[RouteOutline]) -> bool:
+    return sum(len(route.stops) for route in routes) > len(_visited(routes))
 
 
 def _unserved(order: StopOutline, by_solver: Unserved | None, is_visited: bool) -> Unserved:
@@ -65,35 +76,3 @@ def _unserved(order: StopOutline, by_solver: Unserved | None, is_visited: bool) 
         message = "A part of it was left out by hand." if is_visited else "It was taken out by hand. Put it on a route."
         return Unserved(**dict(order), reason="no_place_found", message=message)
     return by_solver.model_copy(update=dict(order) | {"message": f"In the solver's plan: {by_solver.message}"})
-
-
-def outline_of(evaluator: Evaluator, route: RouteEdit) -> RouteOutline:
-    return RouteOutline(
-        truck=route.truck,
-        start_hub=route.start_hub,
-        end_hub=route.end_hub or _usual_end(evaluator, route),
-        stops=tuple(stop_of(evaluator, stop) for stop in route.stops),
-    )
-
-
-def stop_of(evaluator: Evaluator, stop: StopEdit) -> StopOutline:
-    # An unknown retailer is left for the evaluator to name.
-    number = evaluator.retailer_numbers.get(stop.retailer)
-    if number is None:
-        return StopOutline(retailer=stop.retailer)
-    order = evaluator.problem.retailers[number]
-    return StopOutline(
-        retailer=stop.retailer,
-        delivery=order.delivery if stop.delivery is None else stop.delivery,
-        pickup=order.pickup if stop.pickup is None else stop.pickup,
-    )
-
-
-def _usual_end(evaluator: Evaluator, route: RouteEdit) -> str:
-    problem = evaluator.problem
-    last = evaluator.retailer_numbers.get(route.stops[-1].retailer) if route.stops else None
-    if problem.network != "open" or last is None:
-        return route.start_hub
-    hubs = [number for hub, number in evaluator.hub_numbers.items() if hub not in (problem.unavailable_hubs or ())]
-    km, _ = evaluator.distances.legs(len(problem.hubs) + last, hubs)
-    return problem.hubs[hubs[int(np.argmin(km))]].id

@@ -1,18 +1,35 @@
-"""Where one more stop could go. Distance picks the candidates, and the evaluator prices and checks them."""
+"""Where one more stop could go. Distance picks the candidates, and the evaluator prices and checks them.
+
+A trip delays those after it, so each candidate is judged with its vehicle's whole day.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
-from app.runs.editing.judging import outline_of, stop_of
-from app.runs.editing.schemas import Placement, PlacementRequest, RouteEdit, StopEdit
-from solvers import TOLERANCE, Evaluation, Evaluator, InputError, Route, RouteOutline, StopOutline, quoted, tidy
+from app.runs.editing.fleet import is_whole, largest_load
+from app.runs.editing.outlining import outlines_of, stop_of, usual_end
+from app.runs.editing.schemas import Placement, PlacementRequest, RouteEdit
+from solvers import (
+    TOLERANCE,
+    Evaluation,
+    Evaluator,
+    InputError,
+    RouteOutline,
+    StopOutline,
+    quoted,
+    tidy,
+    vehicle_days,
+    vehicles_used,
+)
 
 PLACES_PER_ROUTE = 6
-MOST_STOPS_JUDGED = 1000
-"""The budget of stops for trying more places than each route's shortest detour. The nearest routes get it first."""
+MOST_STOPS_JUDGED = 2000
+"""The budget of stops for trying more places than each route's shortest detour, and again for trying a new trip at
+other places than the end of each day. The nearest routes and vehicles get it first."""
 NEW_ROUTE_HUBS = 8
 NEW_ROUTE_TRUCKS = 20
 BLOCKED_KM = 1e12
@@ -20,81 +37,115 @@ BLOCKED_KM = 1e12
 
 @dataclass(frozen=True)
 class Candidate:
-    route: int | None
-    position: int
-    outline: RouteOutline
+    """A vehicle's `trips`, with the stop at `position` of the trip that has the index `place`."""
+
+    trips: Sequence[RouteOutline]
+    place: int = 0
+    position: int = 0
+    day: Sequence[int] = ()
+    """The indices of the vehicle's routes as they are without the stop. A vehicle that is not in use has none."""
+
+    @property
+    def route(self) -> int | None:
+        """The index of the route that gets the stop, or None if that is a new one."""
+        return self.day[self.place] if len(self.day) == len(self.trips) else None
 
 
 def find_placements(evaluator: Evaluator, request: PlacementRequest) -> list[Placement]:
-    """Return the best place for the stop on each route, and the best new route for it.
+    """Return the stop's best place on each route, on a new trip of each vehicle that has room, and on a new vehicle.
 
     They are sorted by how many further rules they break, and then by cost.
     """
     if request.stop.retailer not in evaluator.retailer_numbers:
         raise InputError(f"{quoted(request.stop.retailer)} is not in the problem", record="stop", field="retailer")
-    before = evaluator.evaluate([outline_of(evaluator, route) for route in request.routes])
-    stop = stop_of(evaluator, request.stop)
-    candidates = [*_insertions(evaluator, request.routes, before, stop), *_new_routes(evaluator, before, request.stop)]
-    after = evaluator.evaluate([candidate.outline for candidate in candidates])
-    old_faults, new_faults = _faults(before), _faults(after)
-    used = Counter(route.truck for route in before.routes)
-
-    def priced(index: int, candidate: Candidate) -> Placement:
-        route, old = after.routes[index], None if candidate.route is None else before.routes[candidate.route]
-        breaks = new_faults[index] - (Counter() if candidate.route is None else old_faults[candidate.route])
-        rules, hub = set(breaks), evaluator.hub_numbers[route.start_hub]
-        left = before.hubs[hub].stock_left
-        # A route that is overloaded already is no place for more.
-        if route.peak_load > route.capacity + TOLERANCE:
-            rules.add("capacity")
-        if left is not None and stop.delivery > max(left, 0) + TOLERANCE:
-            rules.add("stock")
-        if old is None and used[route.truck] >= evaluator.trucks[route.truck].count:
-            rules.add("fleet")
-        holding = 0 if left is None else stop.delivery * evaluator.problem.hubs[hub].holding_cost
-        return Placement(
-            route=candidate.route,
-            position=candidate.position,
-            **route.model_dump(include={"truck", "start_hub", "end_hub"}),
-            cost=tidy(before.totals.cost + route.cost - (old.cost if old else 0) - holding),
-            breaks=sorted(rules),
-        )
-
-    placements = [priced(index, candidate) for index, candidate in enumerate(candidates)]
-    best: dict[int | None, Placement] = {}
+    outlines, stop = outlines_of(evaluator, request.routes), stop_of(evaluator, request.stop)
+    before, days = evaluator.evaluate(outlines), vehicle_days(outlines)
+    candidates = [
+        *_insertions(evaluator, request.routes, outlines, days, stop),
+        *_new_trips(evaluator, outlines, days, stop),
+        *_new_vehicles(evaluator, before, stop),
+    ]
+    best: dict[tuple[object, ...], Placement] = {}
+    placements = _priced(evaluator, before, candidates, stop)
     for placement in sorted(placements, key=lambda each: (len(each.breaks), each.cost)):
-        best.setdefault(placement.route, placement)
+        best.setdefault((placement.route, placement.vehicle and (placement.truck, placement.vehicle)), placement)
     return list(best.values())
 
 
-def _faults(evaluation: Evaluation) -> list[Counter[str]]:
-    faults: list[Counter[str]] = [Counter() for _ in evaluation.routes]
+def _priced(
+    evaluator: Evaluator, before: Evaluation, candidates: Sequence[Candidate], stop: StopOutline
+) -> Iterator[Placement]:
+    """Yield the placement of each candidate. They are evaluated as one plan, in which each is a vehicle of its own."""
+    after = evaluator.evaluate(
+        [
+            trip.model_copy(update={"vehicle": vehicle, "trip": number})
+            for vehicle, candidate in enumerate(candidates, 1)
+            for number, trip in enumerate(candidate.trips, 1)
+        ]
+    )
+    old_faults, new_faults, used = _faults(before), _faults(after), vehicles_used(before.routes)
+    firsts = accumulate((len(candidate.trips) for candidate in candidates), initial=0)
+    for candidate, first in zip(candidates, firsts, strict=False):
+        day, route = range(first, first + len(candidate.trips)), after.routes[first + candidate.place]
+        faults = Counter(rule for index in day for rule in new_faults[index])
+        rules = set(faults - Counter(rule for index in candidate.day for rule in old_faults[index]))
+        hub = evaluator.hub_numbers[route.start_hub]
+        left = before.hubs[hub].stock_left
+        # A route that is overloaded already is no place for more.
+        if "capacity" in new_faults[day[candidate.place]]:
+            rules.add("capacity")
+        if left is not None and stop.delivery > max(left, 0) + TOLERANCE:
+            rules.add("stock")
+        if not candidate.day and used[route.truck] >= evaluator.trucks[route.truck].count:
+            rules.add("fleet")
+        holding = 0 if left is None else stop.delivery * evaluator.problem.hubs[hub].holding_cost
+        added = sum(after.routes[index].cost for index in day) - sum(before.routes[i].cost for i in candidate.day)
+        yield Placement(
+            route=candidate.route,
+            position=candidate.position,
+            vehicle=before.routes[candidate.day[0]].vehicle if candidate.day else None,
+            **route.model_dump(include={"truck", "trip", "start_hub", "end_hub"}),
+            cost=tidy(before.totals.cost + added - holding),
+            breaks=sorted(rules),
+        )
+
+
+def _faults(evaluation: Evaluation) -> list[list[str]]:
+    """Return the rules that each route breaks, but for that on its vehicle's number, which no stop changes."""
+    faults: list[list[str]] = [[] for _ in evaluation.routes]
     for violation in evaluation.violations:
-        if violation.route is not None:
-            faults[violation.route][violation.rule] += 1
+        if violation.route is not None and violation.rule != "vehicle":
+            faults[violation.route].append(violation.rule)
     return faults
 
 
 def _insertions(
-    evaluator: Evaluator, edits: Sequence[RouteEdit], before: Evaluation, stop: StopOutline
+    evaluator: Evaluator,
+    edits: Sequence[RouteEdit],
+    outlines: Sequence[RouteOutline],
+    days: Sequence[Sequence[int]],
+    stop: StopOutline,
 ) -> Iterator[Candidate]:
-    detours = [_detours(evaluator, route, stop) for route in before.routes]
-    allowance = MOST_STOPS_JUDGED
+    detours = [_detours(evaluator, route, stop) for route in outlines]
+    day_of, allowance = {index: day for day in days for index in day}, MOST_STOPS_JUDGED
     for index in sorted(range(len(detours)), key=lambda index: detours[index].min()):
-        route = before.routes[index]
-        further = min(PLACES_PER_ROUTE - 1, len(route.stops), allowance // (len(route.stops) + 1))
-        allowance -= further * (len(route.stops) + 1)
+        route, day = outlines[index], day_of[index]
+        place, size = day.index(index), _stops_judged(outlines, day)
+        further = min(PLACES_PER_ROUTE - 1, len(route.stops), allowance // size)
+        allowance -= further * size
         for position in np.argsort(detours[index], kind="stable")[: 1 + further].tolist():
-            end = route.end_hub
-            if position == len(route.stops):
-                last = edits[index].model_copy(update={"stops": (StopEdit(retailer=stop.retailer),)})
-                end = outline_of(evaluator, last).end_hub
-            stops = (*route.stops[:position], stop, *route.stops[position:])
-            outline = RouteOutline(truck=route.truck, start_hub=route.start_hub, end_hub=end, stops=stops)
-            yield Candidate(index, position, outline)
+            trips = [outlines[each] for each in day]
+            trips[place] = route.model_copy(update={"stops": (*route.stops[:position], stop, *route.stops[position:])})
+            if position == len(route.stops) and edits[index].end_hub is None:
+                trips[place] = trips[place].model_copy(update={"end_hub": usual_end(evaluator, trips, place)})
+            yield Candidate(trips, place, position, day)
 
 
-def _detours(evaluator: Evaluator, route: Route, stop: StopOutline) -> np.ndarray:
+def _stops_judged(outlines: Sequence[RouteOutline], day: Sequence[int]) -> int:
+    return 1 + sum(len(outlines[index].stops) for index in day)
+
+
+def _detours(evaluator: Evaluator, route: RouteOutline, stop: StopOutline) -> np.ndarray:
     """Return the extra km of inserting the stop into each leg of the route."""
     hubs, first = evaluator.hub_numbers, len(evaluator.hub_numbers)
     site, *calls = (first + evaluator.retailer_numbers[each.retailer] for each in (stop, *route.stops))
@@ -106,17 +157,48 @@ def _detours(evaluator: Evaluator, route: Route, stop: StopOutline) -> np.ndarra
     return np.asarray(there + on - direct)
 
 
-def _new_routes(evaluator: Evaluator, before: Evaluation, stop: StopEdit) -> Iterator[Candidate]:
-    problem, load = evaluator.problem, stop_of(evaluator, stop)
-    site = len(problem.hubs) + evaluator.retailer_numbers[stop.retailer]
-    km, _ = evaluator.distances.legs(range(len(problem.hubs)), site)
+def _new_trips(
+    evaluator: Evaluator, outlines: Sequence[RouteOutline], days: Sequence[Sequence[int]], stop: StopOutline
+) -> Iterator[Candidate]:
+    """Yield new trips of the vehicles in use. Each starts where its vehicle stands, so no other trip changes hubs."""
+    km, allowance = _km_from_hubs(evaluator, stop), MOST_STOPS_JUDGED
+    with_room = [day for day in days if len(day) < evaluator.trucks[outlines[day[0]].truck].max_trips]
+    for day in sorted(with_room, key=lambda day: min(km[outlines[index].start_hub] for index in day)):
+        old, size = [outlines[index] for index in day], _stops_judged(outlines, day)
+        hubs = [*(trip.start_hub for trip in old), old[-1].end_hub]
+        earlier = sorted(range(len(old)), key=lambda place: km[hubs[place]])[: allowance // size]
+        allowance -= len(earlier) * size
+        for place in (len(old), *earlier):
+            trips = [*old[:place], _round_trip(old[0].truck, hubs[place], stop), *old[place:]]
+            # In a balanced network the day must go on ending where it does.
+            if place == len(old) and evaluator.problem.network == "open":
+                trips[place] = trips[place].model_copy(update={"end_hub": usual_end(evaluator, trips, place)})
+            yield Candidate(trips, place, day=day)
+
+
+def _new_vehicles(evaluator: Evaluator, before: Evaluation, stop: StopOutline) -> Iterator[Candidate]:
+    problem, km, used = evaluator.problem, _km_from_hubs(evaluator, stop), vehicles_used(before.routes)
     hubs = sorted(
-        (hub.stock_left is not None and hub.stock_left + TOLERANCE < load.delivery, distance, hub.hub)
-        for hub, distance in zip(before.hubs, km.tolist(), strict=True)
+        (hub.stock_left is not None and hub.stock_left + TOLERANCE < stop.delivery, km[hub.hub], hub.hub)
+        for hub in before.hubs
         if hub.hub not in (problem.unavailable_hubs or ())
     )
-    used, size = Counter(route.truck for route in before.routes), max(load.delivery, load.pickup)
-    trucks = sorted(problem.trucks, key=lambda truck: (used[truck.id] >= truck.count, truck.capacity < size))
+    load = problem.retailers[evaluator.retailer_numbers[stop.retailer]].with_quantities(stop.delivery, stop.pickup)
+    trucks = sorted(
+        problem.trucks,
+        key=lambda truck: (used[truck.id] >= truck.count, not is_whole(largest_load([truck], load), load)),
+    )
     for truck in trucks[:NEW_ROUTE_TRUCKS]:
         for hub in [truck.hub] if truck.hub else [hub for *_, hub in hubs[:NEW_ROUTE_HUBS]]:
-            yield Candidate(None, 0, outline_of(evaluator, RouteEdit(truck=truck.id, start_hub=hub, stops=(stop,))))
+            trip = _round_trip(truck.id, hub, stop)
+            yield Candidate([trip.model_copy(update={"end_hub": usual_end(evaluator, [trip], 0)})])
+
+
+def _round_trip(truck: str, hub: str, stop: StopOutline) -> RouteOutline:
+    return RouteOutline(truck=truck, start_hub=hub, end_hub=hub, stops=(stop,))
+
+
+def _km_from_hubs(evaluator: Evaluator, stop: StopOutline) -> dict[str, float]:
+    hubs = evaluator.hub_numbers
+    km, _ = evaluator.distances.legs(range(len(hubs)), len(hubs) + evaluator.retailer_numbers[stop.retailer])
+    return dict(zip(hubs, km.tolist(), strict=True))

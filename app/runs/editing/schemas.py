@@ -1,4 +1,5 @@
 import datetime as dt
+from operator import itemgetter
 from typing import Annotated, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -8,7 +9,20 @@ from app.data.plans.models import PlanStatus
 from app.data.plans.numbering import fill_numbers
 from app.data.settings.schemas import Shortage
 from app.runs.planning.schemas import Version
-from solvers import ALSO_AS_FLOAT, MAX_VISITS, Amount, Id, InputError, Options, Record, Text
+from solvers import (
+    ALSO_AS_FLOAT,
+    MAX_VISITS,
+    Amount,
+    Id,
+    InputError,
+    Options,
+    Record,
+    RouteOutline,
+    Text,
+    VehicleNumber,
+    quoted,
+    vehicle_days,
+)
 
 RouteNumber = Annotated[int, Field(strict=True, ge=1, le=MAX_VISITS), ALSO_AS_FLOAT]
 
@@ -27,12 +41,26 @@ class RouteEdit(Record):
     truck: Id
     start_hub: Id
     end_hub: Id | None = Field(
-        None, description="Defaults to the hub nearest to the last stop in an open network, or else the start hub."
+        None,
+        description="Defaults to the start hub of the vehicle's next trip. Its last trip ends at the hub nearest to "
+        "the last stop in an open network, or else, and with `returns_home`, where its day began.",
     )
     stops: tuple[StopEdit, ...] = Field(fail_fast=True)
     number: RouteNumber | None = Field(
         None, description="The route's number on pages and sheets. Defaults to the lowest free number."
     )
+    vehicle: VehicleNumber | None = Field(
+        None, description="From 1 within the truck type. Defaults to a vehicle of its own, with the lowest free number."
+    )
+    trip: RouteNumber | None = Field(
+        None, description="Orders the vehicle's trips. Those without it come last, in the order of `routes`."
+    )
+
+    @model_validator(mode="after")
+    def _later_trips_name_their_vehicle(self) -> Self:
+        if (self.trip or 1) > 1 and self.vehicle is None:
+            raise InputError("is required for a trip other than the first", field="vehicle")
+        return self
 
 
 class Draft(Record):
@@ -52,14 +80,28 @@ class Draft(Record):
             raise InputError(f"have the number {repeat.number} twice", field="routes")
         return self
 
+    @model_validator(mode="after")
+    def _distinct_trips(self) -> Self:
+        trips = [route for route in self.routes if route.vehicle and route.trip]
+        if repeat := first_repeat(trips, lambda route: (route.truck, route.vehicle, route.trip)):
+            cause = f"have trip {repeat.trip} of vehicle {repeat.vehicle} of truck {quoted(repeat.truck)} twice"
+            raise InputError(cause, field="routes")
+        return self
+
     @property
     def numbers(self) -> list[int]:
         return fill_numbers([route.number for route in self.routes])
 
     def in_order(self) -> "Draft":
-        """Return the routes sorted by their numbers, as a stored plan has them."""
-        routes = dict(zip(self.numbers, self.routes, strict=True))
-        return Draft(routes=tuple(routes[number].model_copy(update={"number": number}) for number in sorted(routes)))
+        """Return the routes sorted by their numbers, as a stored plan has them. Each keeps its place in its day."""
+        trips = [RouteOutline.model_construct(**dict(route)) for route in self.routes]
+        places = {index: place for day in vehicle_days(trips) for place, index in enumerate(day, 1)}
+        return Draft(
+            routes=tuple(
+                self.routes[index].model_copy(update={"number": number, "trip": places[index]})
+                for index, number in sorted(enumerate(self.numbers), key=itemgetter(1))
+            )
+        )
 
 
 class Edit(Draft):
@@ -75,6 +117,8 @@ class Placement(BaseModel):
     route: int | None = Field(description="The index into `routes`, counted from 0. Null for a new route.")
     position: int = Field(description="How many of the route's stops come before the new stop.")
     truck: str
+    vehicle: int | None = Field(description="Null for a vehicle that is not yet in use.")
+    trip: int = Field(description="The route's place in the vehicle's day. A new trip moves the later ones back.")
     start_hub: str
     end_hub: str
     cost: float = Field(description="The cost of the whole plan with the stop in this place.")
@@ -108,7 +152,8 @@ class ReplanRequest(Options):
     locked: tuple[RouteNumber, ...] = Field(
         (),
         max_length=MAX_VISITS,
-        description="The numbers of the routes to keep. In a balanced plan, the rest of their circuits stay too.",
+        description="The numbers of the routes to keep. The other trips of their vehicles stay too, and in a balanced "
+        "plan the rest of their circuits.",
     )
     refresh: Annotated[bool, Field(strict=True)] | None = Field(
         None,

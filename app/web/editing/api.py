@@ -42,7 +42,10 @@ def evaluate_routes(id: Id, body: JsonBody, database: Db) -> Plan:
 
 @router.post("/placements", openapi_extra=takes(PlacementRequest, {"One stop": ROUTES | {"stop": {"retailer": "R2"}}}))
 def list_placements(id: Id, body: JsonBody, database: Db) -> list[Placement]:
-    """Returns a good position for one more stop on each given route and on a new route, best first. Stores nothing."""
+    """Returns a good position for one more stop on each given route and on new routes, best first. Stores nothing.
+
+    A new route is listed for one vehicle that is not in use, and for each in use that may make another trip.
+    """
     request = PlacementRequest.parse(body, "plan")
     with database.reading() as session:
         return service.place_stop(session, id, request)

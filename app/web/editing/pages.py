@@ -6,7 +6,7 @@ from app.core.errors import ConflictError
 from app.data.plans.numbering import renumbered
 from app.problems.evaluator_cache import evaluator_of
 from app.runs.editing import service
-from app.runs.editing.judging import outline_of
+from app.runs.editing.outlining import outlines_of
 from app.runs.editing.schemas import Draft, Restoration
 from app.runs.planning.service import get_run
 from app.web.common.authorization import CurrentCaller
@@ -40,7 +40,7 @@ def judge_draft(id: Id, body: JsonBody, database: Db) -> Response:
     draft = Draft.parse(body, "plan")
     with database.reading() as session:
         evaluator = evaluator_of(service.solved_run(session, id))
-    evaluation = evaluator.evaluate([outline_of(evaluator, route) for route in draft.routes])
+    evaluation = evaluator.evaluate(outlines_of(evaluator, draft.routes))
     return JSONResponse(verdict(evaluator, evaluation, renumbered(evaluation.violations, draft.numbers)))
 
 

@@ -3,7 +3,7 @@ from tests.support.editing import solved
 
 
 @sqlite_only
-def test_only_the_solvers_own_split_of_an_order_inherits_its_bound(api, database):
+def test_an_edit_that_splits_an_order_inherits_no_bound(api, database):
     problem = {
         "hubs": [{"id": "H", "x": 0, "y": 0}],
         "retailers": [{"id": id, "x": 50, "y": 0, "delivery": n} for id, n in {"A": 14, "B": 8, "C": 8}.items()],
@@ -19,5 +19,5 @@ def test_only_the_solvers_own_split_of_an_order_inherits_its_bound(api, database
 
     routes = api.get(run).json()["plan"]["routes"]
     own = [{stop["retailer"]: stop["delivery"] for stop in route["stops"]} for route in reversed(routes)]
-    assert verdict(own) == ("optimal", 400)
+    assert verdict(own) == ("feasible", None)
     assert verdict([{"A": 10}, {"A": 2, "B": 8}, {"A": 2, "C": 8}]) == ("feasible", None)

@@ -1,0 +1,52 @@
+"""What a run's fleet offers to an edit: the numbers of its vehicles, and the most of an order that one can carry."""
+
+from collections.abc import Iterable, Sequence
+
+from solvers import TOLERANCE, InputError, Problem, Retailer, RouteOutline, Truck, quoted, tidy, vehicles_used
+
+
+def last_vehicles(problem: Problem, solved: Sequence[RouteOutline]) -> dict[str, int]:
+    """Return the highest vehicle number by truck id.
+
+    `solved` are the solver's routes, in which a vehicle may have kept its number from a larger fleet.
+    """
+    reserved = problem.reserved_vehicles or {}
+    last = {truck.id: truck.count + len(reserved.get(truck.id, ())) for truck in problem.trucks}
+    for route in solved:
+        last[route.truck] = max(last[route.truck], route.vehicle or 0)
+    return last
+
+
+def require_known_vehicles(problem: Problem, solved: Sequence[RouteOutline], routes: Sequence[RouteOutline]) -> None:
+    """Raise `InputError` if one of `routes` names a vehicle that its truck type does not have.
+
+    Routes that use too many vehicles may number on, since the evaluator names that as a broken rule.
+    """
+    last, used, reserved = last_vehicles(problem, solved), vehicles_used(routes), problem.reserved_vehicles or {}
+    for index, route in enumerate(routes):
+        highest = max(last[route.truck], used[route.truck] + len(reserved.get(route.truck, ())))
+        if (route.vehicle or 0) > highest:
+            cause = f"must be at most {highest}: truck {quoted(route.truck)} has no vehicle {route.vehicle}"
+            raise InputError(cause, record=f"route {index + 1}", field="vehicle")
+
+
+def largest_load(trucks: Iterable[Truck], order: Retailer) -> tuple[float, float]:
+    """Return the most of `order`'s delivery and pickup that one of `trucks` can carry, in every measure."""
+
+    def part(truck: Truck, whole: float, sizes: dict[str, float] | None) -> float:
+        limits = truck.capacities or {}
+        shares = (limits[measure] / size for measure, size in (sizes or {}).items() if size and measure in limits)
+        return min(truck.capacity, whole * min([1, *shares]))
+
+    loads = (
+        (part(truck, order.delivery, order.delivery_sizes), part(truck, order.pickup, order.pickup_sizes))
+        for truck in trucks
+        if not truck.lacks(order.requires or ())
+    )
+    delivery, pickup = max(loads, key=sum, default=(0.0, 0.0))
+    return tidy(delivery), tidy(pickup)
+
+
+def is_whole(load: tuple[float, float], order: Retailer) -> bool:
+    """Return whether `load`, a delivery and a pickup, is all of `order`."""
+    return sum(load) >= order.delivery + order.pickup - TOLERANCE

@@ -1,0 +1,58 @@
+"""Fills in what the routes of an edit leave out: quantities, end hubs and the order of trips."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from app.runs.editing.schemas import RouteEdit, StopEdit
+from solvers import Evaluator, RouteOutline, StopOutline, vehicle_days
+
+
+def outlines_of(evaluator: Evaluator, routes: Sequence[RouteEdit]) -> list[RouteOutline]:
+    """Return an outline for each of `routes`. Unknown ids are left for the evaluator to name."""
+    outlines = [
+        RouteOutline(
+            truck=route.truck,
+            vehicle=route.vehicle,
+            start_hub=route.start_hub,
+            end_hub=route.end_hub or route.start_hub,
+            stops=tuple(stop_of(evaluator, stop) for stop in route.stops),
+            trip=route.trip,
+        )
+        for route in routes
+    ]
+    for day in vehicle_days(outlines):
+        trips = [outlines[index] for index in day]
+        for place, index in enumerate(day):
+            end = routes[index].end_hub or usual_end(evaluator, trips, place)
+            outlines[index] = trips[place].model_copy(update={"end_hub": end, "trip": place + 1})
+    return outlines
+
+
+def stop_of(evaluator: Evaluator, stop: StopEdit) -> StopOutline:
+    """Return `stop` with the whole order's quantities where it states none."""
+    number = evaluator.retailer_numbers.get(stop.retailer)
+    if number is None:
+        return StopOutline(retailer=stop.retailer)
+    order = evaluator.problem.retailers[number]
+    return StopOutline(
+        retailer=stop.retailer,
+        delivery=order.delivery if stop.delivery is None else stop.delivery,
+        pickup=order.pickup if stop.pickup is None else stop.pickup,
+    )
+
+
+def usual_end(evaluator: Evaluator, trips: Sequence[RouteOutline], place: int) -> str:
+    """Return the id of the hub at which the trip with the index `place` of a vehicle's `trips` ends by default."""
+    problem, trip = evaluator.problem, trips[place]
+    if problem.network == "closed":
+        return trip.start_hub
+    if trips[place + 1 :]:
+        return trips[place + 1].start_hub
+    truck = evaluator.trucks.get(trip.truck)
+    last = evaluator.retailer_numbers.get(trip.stops[-1].retailer) if trip.stops else None
+    if problem.network == "balanced" or last is None or (truck and truck.returns_home):
+        return trips[0].start_hub
+    hubs = [number for hub, number in evaluator.hub_numbers.items() if hub not in (problem.unavailable_hubs or ())]
+    km, _ = evaluator.distances.legs(len(problem.hubs) + last, hubs)
+    return problem.hubs[hubs[int(np.argmin(km))]].id
