@@ -31,8 +31,8 @@ from solvers import InputError, Network, Problem
 
 Row = TypeVar("Row", bound=MasterRow)
 
-ALSO_LOCKED = "Routes that were locked too, as they bring the trucks of a locked route's circuit back"
-"""The start of the only note that is about a run and not its input. A copy of the input leaves that note out."""
+ALSO_LOCKED = "Routes that were locked too"
+"""The start of the only notes that are about a run and not its input. A copy of the input leaves them out."""
 
 
 class NoForecastError(InputError):

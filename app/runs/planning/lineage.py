@@ -10,7 +10,8 @@ from sqlalchemy.orm import Session, object_session
 from app.data.plans.models import PlanRow, Purpose, RunRow
 from app.data.roads.measuring import Measured
 from app.runs.planning.queue import enqueue_run
-from solvers import Distances, Evaluator, Problem, RouteOutline, outranks
+from app.runs.planning.trips import carried_over
+from solvers import Distances, Evaluator, Problem, RouteOutline, StopOutline, outranks
 
 Routes = Sequence[RouteOutline]
 
@@ -95,9 +96,9 @@ def best_of(problem: Problem, candidates: Sequence[Routes]) -> Routes | None:
 def known_routes(problem: Problem, routes: Routes) -> list[RouteOutline]:
     """Return `routes` without the stops and routes that name a retailer, hub or truck which `problem` lacks."""
     hubs, retailers, trucks = ({each.id for each in kind} for kind in (problem.hubs, problem.retailers, problem.trucks))
-    return [
-        route.model_copy(update={"stops": stops})
-        for route in routes
-        if route.truck in trucks and {route.start_hub, route.end_hub} <= hubs
-        if (stops := tuple(stop for stop in route.stops if stop.retailer in retailers))
-    ]
+
+    def known_stops(route: RouteOutline) -> tuple[StopOutline, ...]:
+        return tuple(stop for stop in route.stops if stop.retailer in retailers)
+
+    drivable = [route for route in routes if route.truck in trucks and {route.start_hub, route.end_hub} <= hubs]
+    return list(carried_over(problem, drivable, known_stops).values())
