@@ -25,8 +25,11 @@ class CurrentLegs(Distances):
     else stays as the plan states it.
     """
 
-    def __init__(self, session: Session, run: RunRow, problem: Problem, routes: Sequence[Route]) -> None:
-        sites, frozen = problem.sites, run.input.read_without_matrices()
+    def __init__(
+        self, session: Session, run: RunRow, frozen: Problem, problem: Problem, routes: Sequence[Route]
+    ) -> None:
+        """`frozen` is the run's own problem, which needs no matrices."""
+        sites = problem.sites
         keys = [_key(site) for site in sites]
         numbers = {key: number for number, key in enumerate(keys)}
         starts, ends, planned_km, planned_minutes = zip(*(leg for route in routes for leg in _legs(route)), strict=True)
@@ -69,13 +72,18 @@ def _key(site: Site) -> SiteKey:
 
 
 def _legs(route: Route) -> Iterator[tuple[SiteKey, SiteKey, float, float]]:
-    """Yield each leg's ends, with the km and minutes that the plan states for it."""
+    """Yield each leg's ends, with the km and the minutes of driving that the plan states for it."""
+
+    def driving(departure: float, arrival: float) -> float:
+        on_the_way = (each for each in route.breaks if departure < each.start_minute + each.minutes / 2 < arrival)
+        return arrival - departure - sum(each.minutes for each in on_the_way)
+
     here: SiteKey = ("hub", route.start_hub)
     left_at = route.departure_minute
     for stop in route.stops:
-        yield here, ("retailer", stop.retailer), stop.leg_km, stop.arrival_minute - left_at
+        yield here, ("retailer", stop.retailer), stop.leg_km, driving(left_at, stop.arrival_minute)
         here, left_at = ("retailer", stop.retailer), stop.departure_minute
-    yield here, ("hub", route.end_hub), route.last_leg_km, route.arrival_minute - left_at
+    yield here, ("hub", route.end_hub), route.last_leg_km, driving(left_at, route.arrival_minute)
 
 
 def _are_equal(figures: Floats, planned: Sequence[float]) -> Flags:

@@ -12,8 +12,7 @@ from app.data.orders.schemas import ORDER_FIELDS
 from app.data.plans.models import RunRow
 from app.data.settings.schemas import Settings
 from app.data.settings.service import get_settings
-from app.problems.evaluator_cache import evaluator_of
-from solvers import Hub, Retailer, Rules, Truck, quoted, tidy
+from solvers import Hub, Problem, Retailer, Rules, Truck, quoted, tidy
 
 LONGEST_SERVICE_MINUTES = 60_000
 
@@ -34,10 +33,12 @@ def retailer_of(row: RetailerRow, order: Order | Retailer, settings: Settings, p
     return Retailer.parse(fields | {"priority": priority or None}, f"retailer {quoted(row.id)}")
 
 
-def retailers_as_planned(session: Session, run: RunRow, rows: Iterable[RetailerRow]) -> tuple[Retailer, ...]:
-    """Return the retailers as they are stored now, each with the quantities and sizes that `run` was made for."""
+def retailers_as_planned(
+    session: Session, run: RunRow, frozen: Problem, rows: Iterable[RetailerRow]
+) -> tuple[Retailer, ...]:
+    """Return the retailers as they are stored now, each with the quantities and sizes of the run's `frozen` problem."""
     assert run.date is not None
-    planned = {shop.id: shop for shop in evaluator_of(run).problem.retailers}
+    planned = {shop.id: shop for shop in frozen.retailers}
     ready = {id: order.ready for id, order in orders_on(session, run.date).items()}
     settings = get_settings(session)
     return tuple(

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -13,7 +13,25 @@ from sqlalchemy.orm import Session
 from app.data.approvals.models import ApprovalRow
 from app.data.network.models import TruckRow
 from app.data.stock.ledger import Balance
-from solvers import Plan, Problem, tidy
+from solvers import Plan, Problem, Route, tidy, vehicle_days, vehicles_used
+
+
+class Vehicle(BaseModel, frozen=True):
+    """One truck of a type, as a plan knows it."""
+
+    truck: str
+    number: int
+    name: str | None
+
+    @classmethod
+    def of(cls, route: Route) -> Self | None:
+        """Return the vehicle that drives `route`, or None in a plan of version 1.0.0, which numbers none."""
+        return cls(truck=route.truck, number=route.vehicle, name=route.vehicle_name) if route.vehicle else None
+
+
+def vehicles_of(routes: Sequence[Route]) -> list[Vehicle]:
+    """Return each numbered vehicle that drives any of `routes`."""
+    return [vehicle for day in vehicle_days(routes) if (vehicle := Vehicle.of(routes[day[0]]))]
 
 
 class HubReservation(BaseModel):
@@ -29,6 +47,7 @@ class Reservation(BaseModel):
     retailers: list[str]
     trucks: dict[str, int]
     hubs: dict[str, HubReservation]
+    vehicles: list[Vehicle] = []
 
     @classmethod
     def of(cls, problem: Problem, plan: Plan, balances: Mapping[str, Balance]) -> Self:
@@ -36,7 +55,8 @@ class Reservation(BaseModel):
         opening = {hub: balance.opening for hub, balance in balances.items()}
         return cls(
             retailers=sorted({stop.retailer for route in plan.routes for stop in route.stops}),
-            trucks=Counter(route.truck for route in plan.routes),
+            trucks=vehicles_used(plan.routes),
+            vehicles=vehicles_of(plan.routes),
             hubs={
                 hub.id: HubReservation(
                     shipped=shipped[hub.id], opening=opening.get(hub.id), holding_cost=hub.holding_cost
@@ -54,6 +74,8 @@ class Reserved:
     trucks: Counter[str] = field(default_factory=Counter)
     retailers: dict[str, str] = field(default_factory=dict)
     """The cluster whose approved plan visits each retailer, by retailer id."""
+    vehicles: dict[Vehicle, str] = field(default_factory=dict)
+    """The cluster whose approved plan uses each vehicle."""
 
     def stock_left(self, stock: Mapping[str, float]) -> dict[str, float]:
         """Return what the other clusters leave of each hub's `stock`."""
@@ -84,6 +106,7 @@ def reserved_by_others(cluster: str | None, reservations: Mapping[str, Reservati
         if cluster and other != cluster:
             reserved.trucks.update(reservation.trucks)
             reserved.retailers |= dict.fromkeys(reservation.retailers, other)
+            reserved.vehicles |= dict.fromkeys(reservation.vehicles, other)
             for hub, use in reservation.hubs.items():
                 reserved.stock[hub] += use.shipped
     return reserved

@@ -24,6 +24,7 @@ from app.data.settings.schemas import Settings, Shortage
 from app.data.stock.ledger import balances
 from app.problems.cluster_day import ClusterDay
 from app.problems.evaluator_cache import evaluator_of
+from app.problems.fleet_day import FleetDay
 from app.problems.mismatches import mismatch_notes
 from app.problems.precedence import backorders_exceed_stock, priorities_of
 from app.problems.records import hub_of, retailer_of, rules_of, truck_of
@@ -108,6 +109,7 @@ def take_snapshot(
     data |= {"name": date.isoformat(), "cut_in_proportion": shortage == "proportional" or must_cut or None}
     data["retailers"] = [retailer_of(row, orders[row.id], settings, priorities[row.id]) for row in retailers]
     data["trucks"] = [truck_of(truck, reserved.trucks_left(truck, absent)) for truck in trucks]
+    data["reserved_vehicles"] = FleetDay(session, date, reserved).reserved_vehicles(trucks)
     notes = remarks(
         {
             "Orders of inactive retailers are left out": _names(inactive),

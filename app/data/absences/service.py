@@ -1,8 +1,9 @@
 import datetime as dt
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.core.errors import NotFoundError
@@ -12,18 +13,35 @@ from app.data.absences.schemas import Absence, AbsenceFilter, Clash, SavedAbsenc
 from app.data.approvals.models import ApprovalRow
 from app.data.network.models import TruckRow
 from app.data.settings.service import get_settings
-from solvers import InputError, quoted
+from solvers import InputError, quoted, vehicles_used
+
+
+@dataclass(frozen=True)
+class Away:
+    """How many trucks of one type are unavailable on a day, and the names of those among them that are known."""
+
+    count: int = 0
+    vehicles: frozenset[str] = frozenset()
 
 
 def absent_on(session: Session, date: dt.date) -> dict[str, int]:
     """Return how many trucks of each type are unavailable on `date`, at most as many as the type has."""
+    return {truck: away.count for truck, away in absences_on(session, date).items()}
+
+
+def absences_on(session: Session, date: dt.date) -> dict[str, Away]:
+    """Return what is unavailable of each truck type on `date`. A vehicle that several absences name counts once."""
     query = (
-        select(TruckRow.id, TruckRow.count, func.sum(func.coalesce(AbsenceRow.count, TruckRow.count)))
+        select(TruckRow.id, TruckRow.count, AbsenceRow.count, AbsenceRow.vehicles)
         .join(AbsenceRow)
         .where(AbsenceRow.date_from <= date, AbsenceRow.date_to >= date, TruckRow.count > 0)
-        .group_by(TruckRow.id)
     )
-    return {truck: min(count, absent) for truck, count, absent in session.execute(query)}
+    found: dict[str, Away] = {}
+    for truck, fleet, count, vehicles in session.execute(query):
+        before = found.get(truck, Away())
+        more = len(set(vehicles) - before.vehicles) if vehicles else count or fleet
+        found[truck] = Away(min(fleet, before.count + more), before.vehicles.union(vehicles or ()))
+    return found
 
 
 def absence_name(id: str) -> str:
@@ -32,11 +50,18 @@ def absence_name(id: str) -> str:
 
 def save_absence(session: Session, absence: Absence) -> bool:
     """Add or replace an absence, and return whether it is new."""
-    if session.get(TruckRow, absence.truck) is None:
-        cause = f"{quoted(absence.truck)} is not one of the trucks"
-        raise InputError(cause, record=absence_name(absence.id), field="truck")
-    is_new = session.get(AbsenceRow, absence.id) is None
-    session.merge(AbsenceRow(**absence.model_dump() | {"date_to": absence.date_to or absence.date_from}))
+    truck, record = session.get(TruckRow, absence.truck), absence_name(absence.id)
+    if truck is None:
+        raise InputError(f"{quoted(absence.truck)} is not one of the trucks", record=record, field="truck")
+    stored = session.get(AbsenceRow, absence.id)
+    # A vehicle may have been sold since, and its absence must still be open to other changes.
+    known = {*(truck.vehicle_names or ())[: truck.count], *((stored and stored.vehicles) or ())}
+    if unknown := [name for name in absence.vehicles or () if name not in known]:
+        cause = f"names {quoted(unknown[0])}, which is not a vehicle of {truck.name or truck.id}"
+        raise InputError(cause, record=record, field="vehicles")
+    is_new, fields = stored is None, absence.model_dump() | {"date_to": absence.date_to or absence.date_from}
+    fields |= {"count": len(absence.vehicles)} if absence.vehicles else {"vehicles": None}
+    session.merge(AbsenceRow(**fields))
     session.flush()
     return is_new
 
@@ -74,10 +99,15 @@ def _with_clashes(session: Session, rows: Sequence[AbsenceRow]) -> list[SavedAbs
     return [
         SavedAbsence(
             **{field: getattr(row, field) for field in Absence.model_fields},
-            clashes=[clash for clash in clashes[row.truck] if row.date_from <= clash.date <= row.date_to],
+            clashes=[clash for clash in clashes[row.truck] if _has_part_in(row, clash)],
         )
         for row in rows
     ]
+
+
+def _has_part_in(row: AbsenceRow, clash: Clash) -> bool:
+    is_cause = clash.used > clash.available or not set(clash.vehicles).isdisjoint(row.vehicles or ())
+    return is_cause and row.date_from <= clash.date <= row.date_to
 
 
 def _clashes(session: Session, first: dt.date, last: dt.date) -> dict[str, list[Clash]]:
@@ -86,13 +116,18 @@ def _clashes(session: Session, first: dt.date, last: dt.date) -> dict[str, list[
     approved = select(ApprovalRow.date).where(ApprovalRow.date.between(first, last)).distinct()
     clashes: dict[str, list[Clash]] = defaultdict(list)
     for date in session.scalars(approved.order_by(ApprovalRow.date)).all():
-        if not (absent := absent_on(session, date)):
+        if not (absent := absences_on(session, date)):
             continue
-        plans = [approval.plan for approval in session.scalars(select(ApprovalRow).filter_by(date=date))]
-        uses = {plan.run_id: Counter(route.truck for route in plan.read().routes) for plan in plans}
+        approvals = session.scalars(select(ApprovalRow).filter_by(date=date))
+        plans = {approval.plan.run_id: approval.plan.read().routes for approval in approvals}
+        uses = {run: vehicles_used(routes) for run, routes in plans.items()}
         for truck, away in absent.items():
-            used, available = sum(use[truck] for use in uses.values()), counts[truck] - away
-            if used > available:
-                runs = sorted(run for run, use in uses.items() if use[truck])
-                clashes[truck].append(Clash(date=date, runs=runs, used=used, available=available))
+            used, available = sum(use[truck] for use in uses.values()), counts[truck] - away.count
+            named = {
+                run: away.vehicles & {route.vehicle_name for route in routes if route.truck == truck}
+                for run, routes in plans.items()
+            }
+            if runs := sorted(run for run in plans if named[run] or (used > available and uses[run][truck])):
+                vehicles = sorted(name for names in named.values() for name in names)
+                clashes[truck].append(Clash(date=date, runs=runs, used=used, available=available, vehicles=vehicles))
     return clashes

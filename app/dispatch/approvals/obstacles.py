@@ -4,10 +4,10 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from sqlalchemy import func, select
+from sqlalchemy import Select, exists, func, select
 from sqlalchemy.orm import Session
 
-from app.data.approvals.models import WHOLE_NETWORK
+from app.data.approvals.models import WHOLE_NETWORK, ApprovalRow
 from app.data.clusters.names import scope_in_words
 from app.data.network.models import HubRow, RetailerRow
 from app.data.plans.models import PlanRow, RunRow
@@ -16,6 +16,7 @@ from app.data.stock.ledger import Account, read_accounts
 from app.data.stock.models import Shipment
 from app.dispatch.backorders.outstanding import no_longer_owed
 from app.problems.evaluator_cache import evaluator_of
+from app.problems.fleet_day import FleetDay
 from app.problems.recheck import recheck
 from app.problems.reservations import Reserved, reservations_on, reserved_by_others
 from solvers import TOLERANCE, Plan, tidy
@@ -45,11 +46,24 @@ def conflicts(session: Session, run: RunRow, version: PlanRow) -> list[str]:
     assert run.date is not None
     plan, cluster = version.read(), run.cluster or WHOLE_NETWORK
     reserved = reserved_by_others(cluster, reservations_on(session, run.date))
-    faults = [*recheck(session, run, version.routes_of(plan), reserved), *_served_twice(session, plan, reserved)]
+    fleet = FleetDay(session, run.date, reserved)
+    faults = [*recheck(session, run, version.routes_of(plan), fleet), *_served_twice(session, plan, reserved)]
+    # Until it is approved, a plan can still be given other vehicles.
+    if (missing := missing_vehicles(plan, fleet)) and session.scalar(_is_approved(version)):
+        faults += missing
     if more := faults[MOST_FAULTS_NAMED:]:
         faults[MOST_FAULTS_NAMED:] = [f"And {len(more):,} more."]
     replan = ["Plan the day again."] if faults else []
     return [*faults, *replan, *_shortages(session, run.date, cluster, shipments_of(plan))]
+
+
+def missing_vehicles(plan: Plan, fleet: FleetDay) -> list[str]:
+    """Return a sentence for each vehicle that the plan calls by its name or plate, and that cannot be had."""
+    return [f"The vehicle {each.name} {why}." for each, why in fleet.not_free(plan.routes).items() if each.name]
+
+
+def _is_approved(version: PlanRow) -> Select[bool]:
+    return select(exists().where(ApprovalRow.plan_id == version.id))
 
 
 def shipments_of(plan: Plan) -> dict[str, float]:

@@ -67,3 +67,7 @@ class ApprovalState(BaseModel):
     obstacles: list[str] = Field(
         description="Why the version cannot be approved or, if it is approved, why it can no longer be driven."
     )
+    vehicle_changes: list[str] = Field(
+        description="A sentence for each vehicle in whose place approving puts a free one. It then stores and approves "
+        "a new version."
+    )

@@ -17,6 +17,7 @@ from app.data.stock.models import Shipment
 from app.dispatch.approvals.events import approval_withdrawn, plan_approved
 from app.dispatch.approvals.obstacles import lasting_obstacle, present_obstacles, shipments_of
 from app.dispatch.approvals.schemas import Approval, ApprovalFilter, ApprovalState
+from app.dispatch.approvals.stand_ins import StandIns
 from app.dispatch.drivers.service import store_inherited_names
 from app.dispatch.emissions.service import activity_row
 from app.problems.evaluator_cache import evaluator_of
@@ -37,6 +38,8 @@ def approve(
 ) -> ApprovalRow:
     """Approve a run's plan for its day and cluster, replacing any other. Approving it again changes nothing.
 
+    If free vehicles must stand in for some that it names, a new version with those is stored and approved.
+
     Raises `ConflictError` if the run has no valid plan of a real, stored day, or if the data as it is now does not
     allow the plan. The error has a `field` only where a confirmation is all that is missing.
     """
@@ -47,7 +50,9 @@ def approve(
     assert run.date is not None
     if earlier and earlier.plan_id == plan.id:
         return earlier
-    content, cluster = plan.read(), run.cluster or WHOLE_NETWORK
+    stand_ins = StandIns(session, run, plan)
+    if earlier and stand_ins.are_stored_as(earlier.plan):
+        return earlier
     if found := present_obstacles(session, run, plan):
         raise ConflictError(f"cannot be approved. {' '.join(found)}", record=record)
     if plan.status == "partial" and not accept_partial:
@@ -63,6 +68,7 @@ def approve(
             raise ConflictError(cause, record=record, field="accept_overlapping")
         _withdraw_all(session, ApprovalRow.plan_id.in_([each.plan_id for each in overlapping]))
 
+    plan, content, cluster = stand_ins.store(approved_by), stand_ins.plan, run.cluster or WHOLE_NETWORK
     reservation = (
         run.cluster and Reservation.of(evaluator_of(run).problem, content, balances(session, run.date)).model_dump()
     )
@@ -100,6 +106,7 @@ def approval_state(session: Session, run: RunRow, version: PlanRow) -> ApprovalS
         current=Approval.of(current) if current else None,
         overlapping=[Approval.of(each) for each in overlapping_approvals(session, run)],
         obstacles=obstacles,
+        vehicle_changes=[] if is_approved or obstacles else StandIns(session, run, version).sentences,
     )
 
 

@@ -6,7 +6,7 @@ from app.data.plans.models import PlanRow
 
 
 class DriverRow(Base):
-    """The driver of one route in one version of a plan.
+    """The driver of one route in one version of a plan. All trips of a vehicle have the same one.
 
     A version has a row for every route or for none. With none, it inherits the names of an earlier plan.
     """

@@ -5,7 +5,7 @@ from solvers import Id, Record
 
 
 class Driver(Record):
-    route: RouteNumber = Field(description="The route's number.")
+    route: RouteNumber = Field(description="The route's number. Its driver drives all trips of its vehicle.")
     name: Id | None = None
 
 
@@ -17,6 +17,8 @@ class Origin(BaseModel):
 class Drivers(BaseModel):
     version: int
     drivers: list[Driver] = Field(description="One entry for each route of the plan.")
+    vehicles: int = Field(description="How many vehicles the plan has, each of which needs one driver.")
+    vehicles_with_driver: int
     carried_from: Origin | None = Field(
         description="The earlier plan from which the names are inherited. Null if they are this version's own."
     )

@@ -1,6 +1,5 @@
-"""Drivers' names. A version without its own takes those of the plan that it came from."""
+"""Drivers' names, one for each vehicle's day. A version without its own takes those of the plan that it came from."""
 
-from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 
@@ -10,10 +9,13 @@ from sqlalchemy.orm import Session
 from app.core.collation import sort_key
 from app.core.lists import first_repeat
 from app.data.plans.models import PlanRow, RunRow
+from app.data.plans.vehicles import shows_vehicles
+from app.data.plans.workdays import workdays
+from app.dispatch.drivers.carrying import carry_names
 from app.dispatch.drivers.double_booking import double_bookings
 from app.dispatch.drivers.models import DriverRow
 from app.dispatch.drivers.schemas import Driver, Drivers, Origin
-from solvers import InputError, RouteOutline
+from solvers import InputError, quoted
 
 Names = Mapping[int, str | None]
 """The name of each route's driver, by route number."""
@@ -24,8 +26,15 @@ MOST_SUGGESTIONS, ROUTES_SEARCHED = 500, 3_000
 def get_drivers(session: Session, run: RunRow, version: PlanRow) -> Drivers:
     names, origin = _names_and_origin(session, run, version)
     drivers = [Driver(route=route, name=name) for route, name in names.items()]
-    warnings = double_bookings(session, run, version, names)
-    return Drivers(version=version.version, drivers=drivers, carried_from=origin, warnings=warnings)
+    days = workdays(version.read_routes())
+    return Drivers(
+        version=version.version,
+        drivers=drivers,
+        vehicles=len(days),
+        vehicles_with_driver=sum(bool(names[day.numbers[0]]) for day in days),
+        carried_from=origin,
+        warnings=double_bookings(session, run, version, names),
+    )
 
 
 def driver_names(session: Session, run: RunRow, version: PlanRow) -> Names:
@@ -38,18 +47,26 @@ def _names_and_origin(session: Session, run: RunRow, version: PlanRow) -> tuple[
     routes = version.read_routes()
     names = dict.fromkeys(routes)
     if source := _nearest_with_names(session, run, version):
-        names |= carry_names(_stored(session, source), source.read_routes(), routes)
+        before = source.read_routes()
+        by_vehicle = shows_vehicles([*before.values(), *routes.values()])
+        names |= carry_names(_stored(session, source), before, routes, by_vehicle=by_vehicle)
     return names, Origin(run=source.run_id, version=source.version) if source and any(names.values()) else None
 
 
 def replace_drivers(session: Session, version: PlanRow, drivers: Sequence[Driver]) -> None:
-    """Replace the version's drivers. A route that is not among `drivers` is left without a name."""
+    """Replace the version's drivers. A name holds for all trips of its route's vehicle, and the rest get none."""
     routes = version.read_routes()
     if repeat := first_repeat(drivers, lambda driver: driver.route):
         raise InputError(f"{repeat.route} is given twice", record="drivers", field="route")
     names = {driver.route: driver.name and driver.name.strip() for driver in drivers}
     if unknown := names.keys() - routes.keys():
         raise InputError(f"is {max(unknown)}, which the plan does not have", record="drivers", field="route")
+    for day in workdays(routes):
+        given = {name: number for number in day.numbers if (name := names.get(number))}
+        if len(given) > 1:
+            both = " and ".join(f"{quoted(name)} for route {number}" for name, number in islice(given.items(), 2))
+            raise InputError(f"is {both}, but one vehicle's trips have one driver", record="drivers", field="name")
+        names |= dict.fromkeys(day.numbers, next(iter(given), None))
     session.execute(delete(DriverRow).filter_by(plan_id=version.id))
     session.add_all(DriverRow(plan_id=version.id, route=route, name=names.get(route)) for route in routes)
     session.flush()
@@ -70,35 +87,6 @@ def recent_names(session: Session) -> list[str]:
     latest = select(DriverRow.name).order_by(DriverRow.plan_id.desc()).limit(ROUTES_SEARCHED)
     names = dict.fromkeys(filter(None, session.scalars(latest)))
     return sorted(islice(names, MOST_SUGGESTIONS), key=sort_key)
-
-
-def carry_names(
-    names: Names, before: Mapping[int, RouteOutline], after: Mapping[int, RouteOutline]
-) -> dict[int, str | None]:
-    """Return the drivers' names for the routes `after`, taken from the matching routes `before`.
-
-    The routes that share the most retailers are matched first, and routes that share none are never matched.
-    """
-    visitors = defaultdict(set)
-    for old, route in before.items():
-        for stop in route.stops:
-            visitors[stop.retailer].add(old)
-    shared = Counter(
-        (old, new) for new, route in after.items() for stop in route.stops for old in visitors[stop.retailer]
-    )
-
-    def unlikeness(pair: tuple[int, int]) -> tuple[int, ...]:
-        was, now = before[pair[0]], after[pair[1]]
-        sizes = len(was.stops) + len(now.stops)
-        return -shared[pair], was.truck != now.truck, was.start_hub != now.start_hub, sizes, *pair
-
-    carried: dict[int, str | None] = {}
-    matched = set()
-    for old, new in sorted(shared, key=unlikeness):
-        if old not in matched and new not in carried:
-            matched.add(old)
-            carried[new] = names.get(old)
-    return carried
 
 
 def _stored(session: Session, version: PlanRow) -> dict[int, str | None]:

@@ -2,7 +2,6 @@
 
 import datetime as dt
 import math
-from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -26,6 +25,7 @@ from app.dispatch.outlook import steps
 from app.dispatch.outlook.day_plans import DayPlans
 from app.dispatch.outlook.schemas import ClusterOutlook, DayOutlook, DayPlan, DayRange, NextStep, Outlook
 from app.problems.cluster_day import ClusterDay
+from app.problems.fleet_day import FleetDay
 from app.runs.planning.service import get_plan, get_run
 from solvers import tidy
 
@@ -136,9 +136,8 @@ class _Days:
         return self._conflicts_by_run[plan.run]
 
     def _lacks_absent_trucks(self, day: ClusterDay, cluster: str | None, plan: DayPlan) -> bool:
-        absent, reserved = absent_on(self._session, day.date), day.reserved_by_others(cluster)
-        used = Counter(route.truck for route in self._stored(plan)[1].read().routes)
-        return any(used[truck.id] > reserved.trucks_left(truck, absent) for truck in self._trucks if truck.id in absent)
+        fleet = FleetDay(self._session, day.date, day.reserved_by_others(cluster))
+        return any(truck in fleet.absent for truck in fleet.shortages(self._stored(plan)[1].read().routes))
 
     def _stored(self, plan: DayPlan) -> tuple[RunRow, PlanRow]:
         run = get_run(self._session, plan.run)
@@ -163,7 +162,7 @@ class _Days:
         hubs = {hub.id for hub in self._hubs if hub.is_sample in sample_flags and serves(hub.cluster, cluster)}
         reserved, absent = day.reserved_by_others(cluster), absent_on(self._session, day.date)
         capacity = sum(
-            truck.capacity * reserved.trucks_left(truck, absent)
+            truck.capacity * truck.max_trips * reserved.trucks_left(truck, absent)
             for truck in self._trucks
             if truck.is_sample in sample_flags and (truck.hub is None or truck.hub in hubs)
         )

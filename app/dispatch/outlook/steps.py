@@ -16,6 +16,7 @@ class Resources:
     stock: float | None
     needed_by_other_days: float
     capacity: float
+    """What the free trucks hold, on as many trips as each may make."""
     unit: str
 
 

@@ -20,6 +20,9 @@ from solvers import Id, InputError
 
 router = APIRouter(prefix="/absences")
 
+TICK = "vehicle-"
+"""How the names of the vehicles' tick boxes begin. Each box has the vehicle's name as its value."""
+
 
 class View(Paging):
     truck: Id | None = None
@@ -32,7 +35,7 @@ class View(Paging):
 def show_absences(request: Request, view: Annotated[View, Query()], database: Db) -> Response:
     with database.reading() as session:
         if view.edit:
-            form = Form.showing(service.get_absence(session, view.edit), clashes=None, is_stored=True)
+            form = _form_of(service.get_absence(session, view.edit))
         else:
             # The id is chosen here, so that a second click replaces the absence instead of adding another.
             form = Form.holding({"id": uuid4().hex, "truck": view.truck, "date_from": get_settings(session).today()})
@@ -42,7 +45,7 @@ def show_absences(request: Request, view: Annotated[View, Query()], database: Db
 @router.post("")
 def save_absence(request: Request, form: PostedForm, database: Db) -> Response:
     try:
-        absence = Absence.parse(form.data(Absence))
+        absence = Absence.parse(form.data(Absence) | {"vehicles": _ticked(form)})
         with database.writing() as session:
             service.save_absence(session, absence)
             is_past = (absence.date_to or absence.date_from) < get_settings(session).today()
@@ -58,10 +61,21 @@ def delete_absence(id: Id, database: Db) -> Response:
     return redirect("/absences", done="removed")
 
 
+def _form_of(absence: Absence) -> Form:
+    ticks = {f"{TICK}{place}": name for place, name in enumerate(absence.vehicles or ())}
+    count = None if ticks else absence.count
+    return Form.showing(absence, clashes=None, is_stored=True, vehicles=None, count=count, **ticks)
+
+
+def _ticked(form: Form) -> list[str]:
+    return [name for control, name in form.values.items() if control.startswith(TICK)]
+
+
 def _page(request: Request, database: Database, form: Form, view: View) -> Response:
     with database.reading() as session:
         today = get_settings(session).today()
         wanted = AbsenceFilter(date_from=None if view.past else today, limit=view.limit, offset=view.offset)
         trucks = sorted(session.scalars(select(TruckRow)), key=lambda truck: sort_key(truck.name or truck.id))
         context = {"absences": service.list_absences(session, wanted), "trucks": {truck.id: truck for truck in trucks}}
-        return render(request, "absences/list.html", form.status, form=form, view=view, today=today, **context)
+        context |= {"ticked": _ticked(form), "today": today}
+        return render(request, "absences/list.html", form.status, form=form, view=view, **context)

@@ -16,7 +16,7 @@ from solvers import MAX_VISITS, Id
 
 router = APIRouter(prefix="/runs/{id}", tags=["Handouts"])
 
-RouteQuery = Annotated[int | None, Query(ge=1, le=MAX_VISITS, description="Only the route with this number.")]
+RouteQuery = Annotated[int | None, Query(ge=1, le=MAX_VISITS, description="Only the vehicle that drives this route.")]
 HubQuery = Annotated[Id | None, Query(description="Only this hub.")]
 EXAMPLES = {"One route": [{"route": 1, "name": "Early shift"}]}
 
@@ -25,8 +25,8 @@ EXAMPLES = {"One route": [{"route": 1, "name": "Early shift"}]}
 def get_drivers(id: Id, database: Db, version: VersionQuery = None) -> Drivers:
     """Returns the drivers of the plan's routes.
 
-    If none were named for this version, each route takes the driver of the most similar route in the plan that the
-    version came from.
+    If none were named for this version, each vehicle takes the driver of the same or the most similar one in the plan
+    that the version came from.
     """
     with database.reading() as session:
         run = get_run(session, id)
@@ -35,7 +35,7 @@ def get_drivers(id: Id, database: Db, version: VersionQuery = None) -> Drivers:
 
 @router.put("/drivers", openapi_extra=takes(list[Driver], EXAMPLES))
 def replace_drivers(id: Id, body: JsonBody, database: Db, version: VersionQuery = None) -> Drivers:
-    """Replaces the drivers of one version of the plan. A route that is left out has no driver."""
+    """Replaces the drivers of one version of the plan. A name holds for all trips of its route's vehicle."""
     named = parse_list(body, Driver, MAX_VISITS, name="drivers", noun="driver", key="route")
     with database.writing() as session:
         run = get_run(session, id)
@@ -46,7 +46,7 @@ def replace_drivers(id: Id, body: JsonBody, database: Db, version: VersionQuery 
 
 @router.get("/sheets")
 def get_driver_sheets(id: Id, database: Db, version: VersionQuery = None, route: RouteQuery = None) -> DriverSheets:
-    """Returns the driver's sheet for each route. Check `standing` before handing the sheets out."""
+    """Returns the driver's sheet for each trip. Check `standing` before handing the sheets out."""
     with database.reading() as session:
         run = get_run(session, id)
         return service.driver_sheets(session, run, get_plan(session, run, version), route)

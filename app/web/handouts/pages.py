@@ -4,11 +4,13 @@ from fastapi import APIRouter, Request, Response
 from sqlalchemy.orm import Session
 
 from app.core.database import Database
+from app.data.plans.workdays import workdays
 from app.dispatch.approvals.service import current_approval
 from app.dispatch.drivers import service as drivers
 from app.dispatch.drivers.schemas import Driver
 from app.dispatch.handouts import service
 from app.dispatch.handouts.links import qr_svg
+from app.dispatch.handouts.schemas import DriverSheet, DriverSheets, VehicleDay
 from app.runs.planning.service import get_plan, get_run
 from app.web.common.dependencies import Db
 from app.web.common.forms import Form, PostedForm
@@ -27,7 +29,7 @@ def show_driver_sheets(
     with database.reading() as session:
         shown = _shown(session, id, version)
         handout = service.driver_sheets(session, shown["run"], shown["version"], route)
-        return render(request, "handouts/sheets.html", handout=handout, qr_svg=qr_svg, **shown)
+        return render(request, "handouts/sheets.html", handout=handout, papers=_papers(handout), qr_svg=qr_svg, **shown)
 
 
 @router.get("/loading")
@@ -51,7 +53,7 @@ def show_drivers(request: Request, id: Id, database: Db, version: VersionQuery =
 def replace_drivers(request: Request, id: Id, form: PostedForm, database: Db, version: VersionQuery = None) -> Response:
     with database.reading() as session:
         plan = get_plan(session, get_run(session, id), version)
-        version, numbers = plan.version, list(plan.read_routes())
+        version, numbers = plan.version, [day.numbers[0] for day in workdays(plan.read_routes())]
     try:
         named = [_typed(form, route) for route in numbers]
     except InputError as error:
@@ -59,6 +61,12 @@ def replace_drivers(request: Request, id: Id, form: PostedForm, database: Db, ve
     with database.writing() as session:
         drivers.replace_drivers(session, get_plan(session, get_run(session, id), version), named)
     return redirect(f"/runs/{id}/sheets?version={version}", done="drivers-saved")
+
+
+def _papers(handout: DriverSheets) -> list[tuple[VehicleDay, list[DriverSheet]]]:
+    """Return each vehicle whose sheets the handout has, with those sheets."""
+    sheets = {sheet.route: sheet for sheet in handout.sheets}
+    return [(day, [sheets[number] for number in day.routes]) for day in handout.vehicles if day.routes[0] in sheets]
 
 
 def _typed(form: Form, route: int) -> Driver:
@@ -81,6 +89,7 @@ def _drivers_page(
         shown = _shown(session, id, version)
         named = drivers.get_drivers(session, shown["run"], shown["version"])
         form = form or Form.holding({f"driver_{driver.route}": driver.name for driver in named.drivers})
-        shown |= {"handout": service.driver_sheets(session, shown["run"], shown["version"]), "form": form}
+        handout = service.driver_sheets(session, shown["run"], shown["version"])
+        shown |= {"handout": handout, "papers": _papers(handout), "form": form}
         shown |= {"carried_from": named.carried_from, "suggestions": drivers.recent_names(session)}
         return render(request, "handouts/drivers.html", form.status, **shown)

@@ -50,5 +50,5 @@ def test_a_day_is_named_once_its_approved_plan_lacks_a_truck(api, pages, databas
     absence = {"truck": "T", "date_from": MON, "date_to": THU}
     assert api.put("/absences/1", json=absence | {"count": 2}).json()["clashes"] == []
     clashes = api.put("/absences/2", json=absence | {"count": 1}).json()["clashes"]
-    assert clashes == [{"date": TUE, "runs": [run], "used": 1, "available": 0}]
+    assert clashes == [{"date": TUE, "runs": [run], "used": 1, "available": 0, "vehicles": []}]
     assert pages.get("/absences").text.count("Plan Tuesday 6 March 2040 again") == 1

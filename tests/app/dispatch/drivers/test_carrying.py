@@ -1,4 +1,4 @@
-from app.dispatch.drivers.service import carry_names
+from app.dispatch.drivers.carrying import carry_names
 from solvers import RouteOutline
 
 

@@ -1,0 +1,65 @@
+"""Passes drivers' names from one plan on to a plan that was made from it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from solvers import RouteOutline, vehicle_days
+
+
+class _Day(NamedTuple):
+    """One vehicle's route numbers, its first trip, and the retailer of each of its stops."""
+
+    numbers: list[int]
+    first: RouteOutline
+    retailers: list[str]
+
+
+def carry_names(
+    names: Mapping[int, str | None],
+    before: Mapping[int, RouteOutline],
+    after: Mapping[int, RouteOutline],
+    *,
+    by_vehicle: bool = False,
+) -> dict[int, str | None]:
+    """Return the drivers' names for the routes `after`, taken from the matching vehicles `before`.
+
+    With `by_vehicle`, a vehicle that is in both plans keeps its driver. Of the others, those that share the most
+    retailers are matched first, and those that share none are never matched.
+    """
+    old_days, new_days = _days(before), _days(after)
+    visitors = defaultdict(set)
+    for old, day in enumerate(old_days):
+        for retailer in day.retailers:
+            visitors[retailer].add(old)
+    shared = Counter((old, new) for new, day in enumerate(new_days) for id in day.retailers for old in visitors[id])
+
+    def unlikeness(pair: tuple[int, int]) -> tuple[int, ...]:
+        was, now = old_days[pair[0]], new_days[pair[1]]
+        differences = was.first.truck != now.first.truck, was.first.start_hub != now.first.start_hub
+        return -shared[pair], *differences, len(was.retailers) + len(now.retailers), *pair
+
+    carried: dict[int, str | None] = {}
+    matched = set()
+    for old, new in [*(_same_vehicles(old_days, new_days) if by_vehicle else ()), *sorted(shared, key=unlikeness)]:
+        if old not in matched and new_days[new].numbers[0] not in carried:
+            matched.add(old)
+            carried |= dict.fromkeys(new_days[new].numbers, names.get(old_days[old].numbers[0]))
+    return carried
+
+
+def _days(routes: Mapping[int, RouteOutline]) -> list[_Day]:
+    numbers, trips = list(routes), list(routes.values())
+    return [
+        _Day([numbers[i] for i in day], trips[day[0]], [stop.retailer for i in day for stop in trips[i].stops])
+        for day in vehicle_days(trips)
+    ]
+
+
+def _same_vehicles(before: list[_Day], after: list[_Day]) -> list[tuple[int, int]]:
+    """Return the indices in `before` and in `after` of each vehicle that is in both."""
+    old, new = (
+        {(day.first.truck, day.first.vehicle): index for index, day in enumerate(days) if day.first.vehicle}
+        for days in (before, after)
+    )
+    return [(old[vehicle], index) for vehicle, index in new.items() if vehicle in old]

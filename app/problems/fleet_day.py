@@ -1,0 +1,113 @@
+"""Which vehicles of each truck type are free on a day, and which are absent or work for another cluster."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.data.absences.service import absences_on
+from app.data.clusters.names import scope_in_words
+from app.data.network.models import TruckRow
+from app.problems.reservations import Reserved, Vehicle, vehicles_of
+from solvers import Route, vehicles_used
+
+
+class FleetDay:
+    """The fleet of one day, less the absent trucks and what other clusters have `reserved`.
+
+    A vehicle with a name is known by that name, because its number changes when the list of names is edited.
+    """
+
+    def __init__(self, session: Session, date: dt.date, reserved: Reserved) -> None:
+        self.trucks = {truck.id: truck for truck in session.scalars(select(TruckRow))}
+        self._reserved, absences = reserved, absences_on(session, date)
+        self.absent = {truck: away.count for truck, away in absences.items()}
+        self._numbers = {
+            (truck.id, name): number
+            for truck in self.trucks.values()
+            for number, name in enumerate((truck.vehicle_names or ())[: truck.count], 1)
+        }
+        self._taken: dict[str, dict[int, str]] = defaultdict(dict)
+        """For each truck id, the numbers that are not free, each with the reason."""
+        for vehicle, cluster in reserved.vehicles.items():
+            if number := self._number_today(vehicle):
+                self._taken[vehicle.truck][number] = f"is in the approved plan for {scope_in_words(cluster)}"
+        for truck, away in absences.items():
+            for number in filter(None, (self._numbers.get((truck, name)) for name in away.vehicles)):
+                self._taken[truck][number] = "is unavailable that day"
+
+    @property
+    def tells_vehicles_apart(self) -> bool:
+        """Whether any vehicle has a name or may make a second trip. If not, no page shows a vehicle's number."""
+        return any(truck.active and (truck.vehicle_names or truck.max_trips > 1) for truck in self.trucks.values())
+
+    def left(self, truck: str) -> int:
+        """Return how many vehicles of the type with this id are free."""
+        return self._reserved.trucks_left(self.trucks[truck], self.absent)
+
+    def reserved_vehicles(self, trucks: Iterable[TruckRow]) -> dict[str, list[int]] | None:
+        """Return the `reserved_vehicles` of a problem that has these types."""
+        taken = {truck.id: sorted(self._taken[truck.id]) for truck in trucks if self._taken[truck.id]}
+        return taken if taken and self.tells_vehicles_apart else None
+
+    def shortages(self, routes: Sequence[Route]) -> dict[str, str]:
+        """Return a sentence for each truck id of which `routes` need more vehicles than are free."""
+        found = {}
+        for id, used in vehicles_used(routes).items():
+            if id in self.trucks and used > (left := self.left(id)):
+                elsewhere = self._reserved.trucks[id]
+                away = {"unavailable": self.absent.get(id, 0), "in the approved plans of other clusters": elsewhere}
+                where = ", ".join(f"{count:,} {place}" for place, count in away.items() if count)
+                supply = f"that day has {left:,} left ({where})" if where else f"the fleet now has {left:,}"
+                found[id] = f"It uses {used:,} of the truck {self.trucks[id].name or id}, and {supply}."
+        return found
+
+    def not_free(self, routes: Sequence[Route]) -> dict[Vehicle, str]:
+        """Return the vehicles of `routes` that cannot be had, each with the reason, worded to follow its name."""
+        found = {}
+        for vehicle in vehicles_of(routes) if self.tells_vehicles_apart else ():
+            number = self._number_today(vehicle)
+            if why := self._taken[vehicle.truck].get(number) if number else "is no longer in the fleet":
+                found[vehicle] = why
+        return found
+
+    def stand_ins(self, routes: Sequence[Route], last_resort: Iterable[tuple[str, int]]) -> dict[Vehicle, Vehicle]:
+        """Return a free vehicle of the same type for each vehicle of `routes` that cannot be had, as far as they go.
+
+        Those in `last_resort`, given as pairs of truck id and number, are chosen only if no other is free.
+        """
+        wanted, avoided = self.not_free(routes), set(last_resort)
+        kept = [vehicle for vehicle in vehicles_of(routes) if vehicle not in wanted]
+        in_use = {(vehicle.truck, self._number_today(vehicle)) for vehicle in kept}
+        own_numbers = {(vehicle.truck, vehicle.number) for vehicle in kept}
+
+        def free(truck: TruckRow, *, is_avoided: bool) -> Iterator[int]:
+            for number in range(1, truck.count + 1):
+                key = truck.id, number
+                if number not in self._taken[truck.id] and key not in in_use and (key in avoided) == is_avoided:
+                    yield number
+
+        found = {}
+        for vehicle in wanted:
+            if (truck := self.trucks.get(vehicle.truck)) and (
+                number := next(chain(free(truck, is_avoided=False), free(truck, is_avoided=True)), None)
+            ):
+                in_use.add((truck.id, number))
+                names = truck.vehicle_names or ()
+                name = names[number - 1] if number <= len(names) else None
+                # After the names were reordered, another vehicle of the plan may still go by this number.
+                while (truck.id, number) in own_numbers:
+                    number += 1
+                own_numbers.add((truck.id, number))
+                found[vehicle] = Vehicle(truck=truck.id, number=number, name=name)
+        return found
+
+    def _number_today(self, vehicle: Vehicle) -> int | None:
+        """Return the number that `vehicle` has in the fleet as it is now, or None if it is no longer part of it."""
+        truck = self.trucks.get(vehicle.truck)
+        if truck and vehicle.name and truck.vehicle_names:
+            return self._numbers.get((truck.id, vehicle.name))
+        return vehicle.number if truck and vehicle.number <= truck.count else None
