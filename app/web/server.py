@@ -40,6 +40,7 @@ from app.web.home import pages as home_pages
 from app.web.imports import api as imports_api
 from app.web.imports import pages as imports_pages
 from app.web.network import api as network_api
+from app.web.network import bulk_pages as bulk_edit_pages
 from app.web.network import pages as network_pages
 from app.web.operations import api as operations_api
 from app.web.operations.metrics import observe_requests
@@ -104,6 +105,7 @@ PAGES = (
     emissions_pages,
     reports_pages,
     network_pages,
+    bulk_edit_pages,
     stock_pages,
     forecasting_pages,
     imports_pages,

@@ -56,6 +56,7 @@ def paths(api, database):
         "approve": f"{run}/approve?version=2",
         **{name: f"{run}/{name}" for name in ("adjust", "what-if", "sheets", "loading", "drivers")},
         **{name: f"/{name}" for name in (*lists, "retention")},
+        "several": "/retailers/several",
         "outlook": f"/forecasts/{today}/outlook?retailer=R1",
         "comparison": f"/comparisons?{urlencode({'runs': ids_of(comparison)}, doseq=True)}",
         "sweep": f"/sweeps/{sweep['batch']}",

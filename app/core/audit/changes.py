@@ -8,6 +8,7 @@ import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
 from app.core.columns import Base
+from app.core.value_text import value_text
 
 HOUSEKEEPING = {"user_sessions", "known_browsers", "password_attempts", "audit_entries"}
 """Writing to these tables does not count as a change."""
@@ -78,13 +79,7 @@ def _edit_of(row: Any) -> str:
     for name in ["value"] if is_setting else state.mapper.column_attrs.keys():
         history = state.attrs[name].history
         if history.added and name not in _INTERNAL_COLUMNS:
-            values = " → ".join(map(_shown, [*history.deleted, *history.added]))
+            values = " → ".join(map(value_text, [*history.deleted, *history.added]))
             parts.append(f"{row.name if is_setting else name}: {values}")
     text = ", ".join(parts)
     return text if is_setting or not text else f"{row.id} {text}"
-
-
-def _shown(value: object) -> str:
-    if isinstance(value, list | tuple):
-        return " to ".join(map(_shown, value))
-    return "none" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 from app.core.collation import search_form, sort_key
 from app.data.clusters.names import cluster_of
 from app.data.master_data.filters import RecordFilter
-from app.data.network.models import HubRow, MasterRow, SiteRow, TruckRow
+from app.data.network.models import HubRow, MasterRow, RetailerRow, SiteRow, TruckRow
 from app.data.settings.service import get_settings
 from app.data.stock.ledger import balances
 from solvers import clock_minutes
@@ -53,6 +53,8 @@ def _values(session: Session, table: type[MasterRow], field: str) -> dict[str, A
         names = hub_names(session)
         return {id: names[hub] for id, hub in values.items()}
     if field == "window":
+        several = session.execute(select(RetailerRow.id, RetailerRow.windows).where(RetailerRow.windows.is_not(None)))
+        values |= {id: windows[0] for id, windows in several if windows}
         return {id: tuple(map(clock_minutes, window)) for id, window in values.items()}
     return values
 

@@ -1,5 +1,6 @@
 """The solvers' records as they are stored. What the API returns for one can be sent back unchanged."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 from pydantic import Field, model_validator
@@ -54,3 +55,8 @@ class TruckRecord(Truck):
 
 
 MasterRecord = HubRecord | RetailerRecord | TruckRecord
+
+
+def window_fields(spans: Sequence[Any]) -> dict[str, Any]:
+    """Return a retailer's `window` and `windows` for its opening hours. At most one of the two is set."""
+    return {"window": spans[0] if len(spans) == 1 else None, "windows": spans if len(spans) > 1 else None}

@@ -14,9 +14,9 @@ from app.data.orders.schemas import Forecast
 from app.data.sample.definition import Sample, SampleDay, draw
 from app.data.settings.schemas import BREAK_RULES
 
-TAIL_LIFT, NARROW_STREETS = "tail-lift", "narrow streets"
-SCATTER_DEGREES = 0.005
-"""How far a shop may lie from the middle of its district, which is about 500 m."""
+TAIL_LIFT, NARROW_BODY = "tail-lift", "narrow body"
+SCATTER_DEGREES = 0.009
+"""How far a shop may lie from the middle of its district, which is about a kilometre."""
 STOCK_RANGE = (1_700, 2_000)
 CRATE_LITRES = 30
 
@@ -110,7 +110,7 @@ def _shops() -> Iterator[tuple[RetailerRecord, Trade]]:
             else:
                 turn, which = divmod(next(small_shops), len(SMALL_TRADES))
                 trade, name = SMALL_TRADES[which], SHOP_NAMES[(turn + 5 * which) % len(SHOP_NAMES)]
-                requires = [NARROW_STREETS] if district in OLD_TOWN else []
+                requires = [NARROW_BODY] if district in OLD_TOWN else []
             north, east = ((2 * random.random() - 1) * SCATTER_DEGREES for _ in range(2))
             fields = {
                 "id": f"S{next(numbers)}",
@@ -147,7 +147,7 @@ _TRUCK = {
 _VAN = {
     "capacity": 110,
     "capacities": {"m3": 7},
-    "features": [NARROW_STREETS],
+    "features": [NARROW_BODY],
     "shift": ("06:30", "19:00"),
     "fixed_cost": 45,
     "cost_per_km": 0.27,

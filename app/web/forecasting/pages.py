@@ -9,6 +9,7 @@ from app.data.forecasting import service
 from app.data.forecasting.history import SILENT_DAYS
 from app.data.forecasting.schemas import Computation, Horizon
 from app.data.master_data.service import RETAILERS, count_records
+from app.data.network.fleet import fleet_traits
 from app.data.orders.service import demand_by_day, demand_on
 from app.data.settings.service import get_settings
 from app.data.stock.ledger import balances
@@ -93,6 +94,7 @@ def _page(
             date=date,
             one_day=one_day,
             settings=get_settings(session),
+            measures=fleet_traits(session).measures,
             computation=computation,
             retailers=count_records(session, RETAILERS),
             search=search,

@@ -9,13 +9,18 @@ from app.core.paging import Page
 from app.core.upserts import Upserted
 from app.data.master_data import service
 from app.data.master_data.bulk import upsert_records
+from app.data.master_data.bulk_edit import BulkEdit, edit_retailers
+from app.data.master_data.replacing import with_unsent_fields
 from app.data.master_data.service import HUBS, RETAILERS, TRUCKS, Kind
+from app.web.common.authorization import CurrentCaller
 from app.web.common.bodies import JsonBody
 from app.web.common.dependencies import Db
 from app.web.common.openapi import takes
 from solvers import Id, InputError, quoted
 
 router = APIRouter()
+
+BULK_EDIT = {"ids": ["R1-b"], "changes": {"service_minutes": 15, "requires": ["tail-lift"]}}
 
 
 def _add_routes(kind: Kind[Any], example_id: str, example: dict[str, Any]) -> None:
@@ -44,7 +49,7 @@ def _add_routes(kind: Kind[Any], example_id: str, example: dict[str, Any]) -> No
         """
         records = parse_list(body, record_type, kind.limit, name=f"{noun}s", noun=noun)
         with database.writing() as session:
-            return upsert_records(session, kind, records)
+            return upsert_records(session, kind, with_unsent_fields(session, kind, records, body))
 
     @routes.put(
         one,
@@ -54,13 +59,18 @@ def _add_routes(kind: Kind[Any], example_id: str, example: dict[str, Any]) -> No
         openapi_extra=takes(record_type, {example_id: example}, optional_field="id"),
     )
     def put_record(id: Annotated[Id, path_id], body: JsonBody, response: Response, database: Db) -> Any:
-        """Adds the record (201) or replaces all of it (200): a field that is left out goes back to its default."""
+        """Adds the record (201) or replaces it (200): a field that is left out goes back to its default.
+
+        The fields that release 1.0.0 did not have, such as shifts and features, stay unless they are sent.
+        Null resets them.
+        """
         if isinstance(body, dict):
             if body.get("id") not in (None, id):
                 raise InputError(f"differs in the body: {quoted(body['id'])}", record=kind.named(id), field="id")
             body = body | {"id": id}
         record = record_type.parse(body, kind.named(id))
         with database.writing() as session:
+            (record,) = with_unsent_fields(session, kind, [record], [body])
             response.status_code = 201 if service.save_record(session, kind, record) else 200
             return service.get_record(session, kind, id)
 
@@ -79,6 +89,14 @@ def _add_routes(kind: Kind[Any], example_id: str, example: dict[str, Any]) -> No
             service.delete_record(session, kind, id)
 
     router.include_router(routes)
+
+
+@router.patch("/retailers", tags=["Retailers"], openapi_extra=takes(BulkEdit, {"A longer stop": BULK_EDIT}))
+def change_retailers(body: JsonBody, caller: CurrentCaller, database: Db) -> Upserted:
+    """Gives several retailers the same values, and keeps their other fields. If one is refused, none is changed."""
+    edit = BulkEdit.parse(body, "retailers")
+    with database.writing() as session:
+        return edit_retailers(session, edit, caller.label)
 
 
 _add_routes(HUBS, "H1", {"name": "Chiang Mai", "lat": 18.79, "lon": 98.98, "stock": 92, "holding_cost": 5.2})

@@ -18,6 +18,7 @@ from app.data.master_data.filters import RecordFilter
 from app.data.master_data.removal import removal_of
 from app.data.master_data.search import hub_names, matching_ids
 from app.data.master_data.service import HUBS, RETAILERS, TRUCKS, Kind
+from app.data.network.fleet import fleet_traits
 from app.data.network.schemas import TruckRecord
 from app.data.settings.service import get_settings
 from app.data.stock.ledger import balances
@@ -25,12 +26,12 @@ from app.web.common.dependencies import Db
 from app.web.common.forms import Form, PostedForm
 from app.web.common.rendering import redirect, render
 from app.web.network import site_map
+from app.web.network.record_forms import POSITION, changed_fields, form_of, new_fields, refused
 from solvers import Id, InputError
 
 router = APIRouter()
 
 ROWS_SHOWN = 50
-POSITION = ("lat", "lon", "x", "y")
 # The form requires a cost per km, because the default is the paper's, which no real truck reaches.
 REQUIRED = {"truck": ("capacity", "count", "cost_per_km")}
 TRUCK_DEFAULTS = {name: field.default for name, field in TruckRecord.model_fields.items()}
@@ -52,48 +53,47 @@ def _add_routes(kind: Kind[Any]) -> None:
     @routes.get("/edit", name=f"show_{noun}")
     def show(request: Request, id: Id, database: Db, back: str = "") -> Response:
         with database.reading() as session:
-            # The stock starts empty, so that saving a hub does not count it anew.
-            form = Form.showing(service.get_record(session, kind, id), stock=None).remembering()
+            form = form_of(service.get_record(session, kind, id))
         return _form_page(request, database, kind, form, id, back)
 
     @routes.post("/new", name=f"add_{noun}")
     def add(request: Request, form: PostedForm, database: Db, back: str = "") -> Response:
         try:
             form.require("id", *REQUIRED.get(noun, ()))
-            record = kind.record.parse(form.data(kind.record), noun)
+            record = kind.record.parse(new_fields(kind, form), noun)
             with database.writing() as session:
                 service.save_record(session, kind, record, may_replace=False)
                 is_long = service.count_records(session, kind) > ROWS_SHOWN
         except InputError as error:
-            return _form_page(request, database, kind, form.refused(error), None, back)
+            return _form_page(request, database, kind, refused(form, error), None, back)
         if form.text("then") == "another":
             return redirect(f"/{noun}s/new", done="added")
-        return redirect(_list_path(kind, urlencode({"q": record.id}) if is_long else ""), done="saved")
+        return redirect(list_path(kind, urlencode({"q": record.id}) if is_long else ""), done="saved")
 
     @routes.post("/edit", name=f"change_{noun}")
     def change(request: Request, id: Id, form: PostedForm, database: Db, back: str = "") -> Response:
         try:
             form.require(*REQUIRED.get(noun, ()))
             with database.writing() as session:
-                service.change_record(session, kind, id, _changes(kind, form))
+                service.change_record(session, kind, id, changed_fields(kind, form))
         except NotFoundError:
             error = InputError("has been deleted meanwhile. Save to add it again.", record=kind.named(id))
             return _form_page(request, database, kind, Form({**form.values, "id": id}, error), None, back)
         except InputError as error:
-            return _form_page(request, database, kind, form.refused(error), id, back)
-        return redirect(_list_path(kind, back), done="saved")
+            return _form_page(request, database, kind, refused(form, error), id, back)
+        return redirect(list_path(kind, back), done="saved")
 
     @routes.post("/deactivate", name=f"deactivate_{noun}")
     def deactivate(id: Id, database: Db, back: str = "") -> Response:
         with database.writing() as session:
             service.set_active(session, kind, id, False)
-        return redirect(_list_path(kind, back), done="deactivated")
+        return redirect(list_path(kind, back), done="deactivated")
 
     @routes.post("/reactivate", name=f"reactivate_{noun}")
     def reactivate(id: Id, database: Db, back: str = "") -> Response:
         with database.writing() as session:
             service.set_active(session, kind, id, True)
-        return redirect(_list_path(kind, back), done="reactivated")
+        return redirect(list_path(kind, back), done="reactivated")
 
     @routes.get("/delete", name=f"show_{noun}_removal")
     def show_removal(request: Request, id: Id, database: Db, back: str = "") -> Response:
@@ -106,7 +106,7 @@ def _add_routes(kind: Kind[Any]) -> None:
     def delete(id: Id, database: Db, back: str = "") -> Response:
         with database.writing() as session:
             service.delete_record(session, kind, id)
-        return redirect(_list_path(kind, back), done="deleted")
+        return redirect(list_path(kind, back), done="deleted")
 
     if kind is not TRUCKS:
 
@@ -121,17 +121,9 @@ def _add_routes(kind: Kind[Any]) -> None:
     router.include_router(routes)
 
 
-def _list_path(kind: Kind[Any], back: str) -> str:
+def list_path(kind: Kind[Any], back: str) -> str:
     query = urlencode([(name, value) for name, value in parse_qsl(back) if name in kind.filter.model_fields])
     return f"/{kind.noun}s?{query}".removesuffix("?")
-
-
-def _changes(kind: Kind[Any], form: Form) -> dict[str, Any]:
-    changes = form.changes(kind.record)
-    if changes.keys() & POSITION:
-        # Save all coordinates together, or they could mix with someone else's edit into a position that nobody meant.
-        changes |= {name: form.number(name) for name in POSITION}
-    return changes
 
 
 def _list_page(request: Request, database: Database, kind: Kind[Any], wanted: RecordFilter) -> Response:
@@ -153,6 +145,7 @@ def _list_page(request: Request, database: Database, kind: Kind[Any], wanted: Re
             stored=service.count_records(session, kind),
             wanted=wanted,
             asked=asked,
+            fleet=fleet_traits(session),
             settings=settings,
             hubs=hub_names(session),
             stock=balances(session, settings.today()) if kind is HUBS else {},
@@ -176,11 +169,12 @@ def _form_page(
             id=id,
             row=id and session.get(kind.table, id),
             back=back,
-            list_path=_list_path(kind, back),
+            list_path=list_path(kind, back),
             settings=settings,
             hubs=hub_names(session),
             balance=balances(session, settings.today()).get(id) if id and kind is HUBS else None,
             planar=not (form.text("lat") or form.text("lon")) if is_placed else site_map.is_planar(session),
+            fleet=fleet_traits(session),
             defaults=TRUCK_DEFAULTS,
         )
 

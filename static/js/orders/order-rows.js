@@ -3,25 +3,28 @@
 import { html } from "../dom.js";
 import { quantity } from "../format.js";
 import { markFault } from "./cells.js";
-import { FIELDS } from "./orders.js";
+import { COLUMNS } from "./columns.js";
 
-const LABELS = { delivery: "Delivery", pickup: "Pickup" };
 const SOURCES = { supplied: ["Supplied", "good"], computed: ["Computed", "info"], sample: ["Sample", ""] };
 
-export function drawRow(row, orders, { date, unit, isEditable }) {
+export function drawRow(row, orders, { date, isEditable }) {
   const label = row.name || row.id;
   const heading = html(
     "th",
     { scope: "row" },
     html("bdi", {}, label),
     row.name && html("span", { class: "hint" }, row.id),
+    row.ready && html("span", { class: "badge" }, `Ready at ${row.ready}`),
     !row.active && html("span", { class: "badge warn" }, "Inactive"),
   );
-  const cells = FIELDS.map((field) => {
+  const cells = Object.entries(COLUMNS).map(([field, column]) => {
+    const estimate = column.perUnit && row[column.side] ? column.perUnit * row[column.side] : undefined;
+    const name = `${column.label}${column.measure ? ` in ${column.measure}` : ""} for ${label}`;
+    const shown = row[field] ?? estimate;
     const content = isEditable
-      ? html("input", { name: field, value: orders.textOf(row, field), inputmode: "decimal", autocomplete: "off", "aria-label": `${LABELS[field]} for ${label}` })
-      : row.source ? quantity(row[field], unit) : "–";
-    return html("td", { class: "number half field", "data-label": `${LABELS[field]} (${unit})` }, content, band(row, field));
+      ? html("input", { name: field, value: orders.textOf(row, field), placeholder: estimate ? quantity(estimate) : "", inputmode: "decimal", autocomplete: "off", "aria-label": name })
+      : shown === undefined ? "–" : quantity(shown, column.unit);
+    return html("td", { class: "number half field", "data-label": `${column.label} (${column.unit})` }, content, band(row, field));
   });
   const [source, tone] = SOURCES[row.source] ?? [];
   const badge = source ? html("span", { class: `badge ${tone}` }, source) : html("span", { class: "hint" }, "No order");

@@ -4,9 +4,10 @@ import { ApiError, request, send } from "../api.js";
 import { byId } from "../dom.js";
 import { counted, quantity } from "../format.js";
 import { isSaveKey, matcher, pastedLines, placePaste, rowsMovedBy, say } from "./cells.js";
+import { FIELDS, QUANTITIES } from "./columns.js";
 import { showMargin } from "./margin.js";
 import { drawRow, markCell } from "./order-rows.js";
-import { FIELDS, Orders } from "./orders.js";
+import { Orders } from "./orders.js";
 
 const ROWS_SHOWN = 100;
 
@@ -54,7 +55,7 @@ function draw(from) {
 }
 
 function showTotals() {
-  for (const field of FIELDS) byId(`total-${field}`).textContent = quantity(orders.total(field), day.unit, 1);
+  for (const field of QUANTITIES) byId(`total-${field}`).textContent = quantity(orders.total(field), day.unit, 1);
   showMargin(orders.stock, orders.total("delivery"), day.unit);
   const hasOrders = orders.carried.length > 0 || orders.rows.some((row) => row.source);
   byId("no-orders").hidden = hasOrders;

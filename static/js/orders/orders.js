@@ -2,11 +2,10 @@
 
 import { quantity } from "../format.js";
 import { searchForm } from "../search-form.js";
+import { COLUMNS, changeOf, sizeCells } from "./columns.js";
 import { readQuantity } from "./numbers.js";
 
-export const FIELDS = ["delivery", "pickup"];
-
-const storedText = (row, field) => (row.source ? String(Number(row[field].toFixed(6))) : "");
+const storedText = (row, field) => (row[field] !== undefined ? String(Number(row[field].toFixed(6))) : "");
 
 export class Orders {
   rows = [];
@@ -20,7 +19,7 @@ export class Orders {
   load({ rows, stock, charted, carried }) {
     const withChart = new Set(charted);
     const described = (row) => ({ searched: searchForm(`${row.id} ${row.name ?? ""} ${row.cluster ?? ""}`), hasChart: withChart.has(row.id) });
-    this.rows = rows.map((row) => Object.assign(row, described(row)));
+    this.rows = rows.map((row) => Object.assign(row, described(row), sizeCells(row)));
     this.byId = new Map(rows.map((row) => [row.id, row]));
     this.stock = stock;
     this.carried = carried;
@@ -29,7 +28,7 @@ export class Orders {
       if (!row) this.edits.delete(id);
       for (const [field, edit] of row ? Object.entries(edits) : []) {
         const stored = row[field] ?? 0;
-        if (row.source && stored === edit.value) this.restore(row, field);
+        if (row.source && (row[field] ?? null) === edit.value) this.restore(row, field);
         else if (stored !== edit.was) Object.assign(edit, { was: stored, conflict: `Someone else has made it ${quantity(stored)}` });
       }
     }
@@ -41,8 +40,10 @@ export class Orders {
   type(row, field, text) {
     const { value, fault } = readQuantity(text);
     const stored = storedText(row, field);
-    if (!fault && (stored === "" ? value === null : (value ?? 0) === Number(stored))) return this.restore(row, field);
-    const edit = { text, value: fault ? undefined : (value ?? 0), fault, was: row[field] ?? 0 };
+    // An empty quantity is 0, but an empty size is one that the order does not state.
+    const meant = value ?? (COLUMNS[field].measure ? null : 0);
+    if (!fault && (stored === "" ? value === null : meant === Number(stored))) return this.restore(row, field);
+    const edit = { text, value: fault ? undefined : meant, fault, was: row[field] ?? 0 };
     this.edits.set(row.id, { ...this.edits.get(row.id), [field]: edit });
   }
 
@@ -68,7 +69,6 @@ export class Orders {
 
   /** Returns the edits as the body of `PATCH /forecasts/{date}`. */
   changes() {
-    const pairs = ([field, { value, was }]) => [[field, value], [`${field}_was`, was]];
-    return [...this.edits].map(([retailer, edits]) => ({ retailer, ...Object.fromEntries(Object.entries(edits).flatMap(pairs)) }));
+    return [...this.edits].map(([retailer, edits]) => changeOf(retailer, edits));
   }
 }
