@@ -14,13 +14,16 @@ from app.data.imports.draft import Draft
 from app.data.imports.names import Directory, stored_entries
 from app.data.master_data.service import HUBS, RETAILERS, Kind
 from app.data.orders.models import ForecastRow
-from app.data.orders.schemas import QUANTITIES
+from app.data.orders.schemas import ORDER_FIELDS, QUANTITIES, Forecast
+from app.data.orders.sizes import SIZE_FIELDS, with_changes
 from app.data.settings.service import get_settings
-from app.data.spreadsheets.reading import Notice
+from app.data.spreadsheets.reading import Notice, Table
 from app.data.stock.models import StockCount, Supply
 from app.data.stock.service import record_count, record_supply
+from solvers import InputError
 
 Key = tuple[dt.date, str]
+_NO_ORDER = dict.fromkeys(ORDER_FIELDS) | dict.fromkeys(QUANTITIES, 0.0)
 
 
 def draft_history(session: Session, draft: Draft) -> None:
@@ -44,24 +47,30 @@ def draft_history(session: Session, draft: Draft) -> None:
 def draft_forecasts(session: Session, draft: Draft) -> None:
     """Add the changes to the forecasts to `draft`.
 
-    A blank cell means 0. A computed or sample forecast is replaced whole, so that none of it passes as supplied.
+    A blank quantity means 0. Sizes that the file has no column for change in proportion to their quantity. A computed
+    or sample forecast is replaced whole, so that none of it passes as supplied.
     """
     keys = _keys(session, draft, RETAILERS)
-    columns = ForecastRow.delivery, ForecastRow.pickup, ForecastRow.source
+    columns = (getattr(ForecastRow, field) for field in (*ORDER_FIELDS, "source"))
     stored = _stored(session, keys, ForecastRow.date, ForecastRow.retailer, *columns)
-    given = draft.table.fields.intersection(QUANTITIES)
-    orders = {
-        key: {field: float(draft.table.rows[index].get(field, 0)) for field in given} for key, index in keys.items()
-    }
+    given = draft.table.fields.intersection(ORDER_FIELDS)
+    orders = {key: {field: _order_value(draft.table, index, field) for field in given} for key, index in keys.items()}
     # A day that only repeats the sample, as an export does, stays the sample's.
     sample = {key: row for key, row in stored.items() if row["source"] == "sample"}
-    own_days = {key[0] for key, order in orders.items() if not (key in sample and order.items() <= sample[key].items())}
+    own_days = {
+        key[0]
+        for key, order in orders.items()
+        if not (key in sample and with_changes(sample[key], order) == sample[key])
+    }
     rows = []
     for key, index in keys.items():
         before = stored.get(key)
         is_kept = before is not None and (before["source"] == "supplied" or key[0] not in own_days)
-        fresh = {"date": key[0], "retailer": key[1], "delivery": 0.0, "pickup": 0.0, "source": "supplied"}
-        values = (stored[key] if is_kept else fresh) | orders[key]
+        fresh = {"date": key[0], "retailer": key[1], **_NO_ORDER, "source": "supplied"}
+        values = with_changes(stored[key] if is_kept else fresh, orders[key])
+        for field in SIZE_FIELDS.values():
+            if values[field]:
+                _check_sizes(draft, index, field, values[field])
         if draft.compare(index, values, before):
             rows.append(values)
     if replaced_days := sorted(own_days.intersection(day for day, _ in sample)):
@@ -71,6 +80,20 @@ def draft_forecasts(session: Session, draft: Draft) -> None:
         removal = delete(ForecastRow).where(ForecastRow.source == "sample", ForecastRow.date.in_(replaced_days))
         draft.writes.append(partial(session.execute, removal))
     draft.writes.append(partial(replace_rows, session, ForecastRow, rows))
+
+
+def _order_value(table: Table, index: int, field: str) -> Any:
+    if field in SIZE_FIELDS.values():
+        return table.sizes(index, field)
+    return table.rows[index].get(field, _NO_ORDER[field])
+
+
+def _check_sizes(draft: Draft, index: int, field: str, sizes: dict[str, float]) -> None:
+    """Record a fault if the file's measures and the stored ones are too many together, or one has no usable name."""
+    try:
+        Forecast.parse({"retailer": "any", field: sizes})
+    except InputError as error:
+        draft.refuse(index, field, f"{field} {error.cause}")
 
 
 def draft_stock(session: Session, draft: Draft) -> None:

@@ -9,6 +9,8 @@ from sqlalchemy.orm import Session
 
 from app.data.imports.draft import Draft, Pin
 from app.data.imports.names import Directory, folded, stored_entries
+from app.data.imports.partial_fields import PartialFields
+from app.data.imports.trucks import fields_from_plates, ids_at_hubs
 from app.data.master_data.service import HUBS, TRUCKS, Kind, as_columns, as_fields, save_records
 from app.data.network.models import HubRow, RetailerRow
 from app.data.settings.service import get_settings
@@ -31,7 +33,9 @@ def draft_records(kind: Kind[Any], session: Session, draft: Draft) -> None:
     blanks: dict[str, Any] = dict.fromkeys(draft.table.fields)
     faulty = {fault.row for fault in draft.table.faults}
     records, accepted = [], {}
-    for index, id in _identify(session, kind, draft):
+    partial_fields = PartialFields(draft)
+    settled = ids_at_hubs(session, draft.table, hubs) if kind is TRUCKS else {}
+    for index, id in _identify(session, kind, draft, settled):
         given, before = blanks | draft.table.rows[index], stored.get(id)
         given["id"] = id
         if before and draft.table.ids_from_names:
@@ -42,6 +46,9 @@ def draft_records(kind: Kind[Any], session: Session, draft: Draft) -> None:
         # A cell that the reader refused is missing from its row. Parsing the row would report it a second time.
         if draft.table.row_numbers[index] in faulty:
             continue
+        given |= partial_fields.of(index, before or {})
+        if kind is TRUCKS:
+            given |= fields_from_plates(draft, index, before or {})
         replaced = {
             name: None for mark, names in _OTHER_POSITION.items() if given.get(mark) is not None for name in names
         }
@@ -66,8 +73,8 @@ def draft_records(kind: Kind[Any], session: Session, draft: Draft) -> None:
         _place_sites(session, kind, draft, accepted)
 
 
-def _identify(session: Session, kind: Kind[Any], draft: Draft) -> Iterator[tuple[int, str]]:
-    """Yield the index of each usable row, with the id to store it under."""
+def _identify(session: Session, kind: Kind[Any], draft: Draft, settled: dict[int, str]) -> Iterator[tuple[int, str]]:
+    """Yield the index of each usable row, with the id to store it under. `settled` has that id for some rows."""
     table = draft.table
     # A sample record is matched only by its exact id, as a user's shop may well be named after the same town.
     entries = stored_entries(session, kind)
@@ -80,7 +87,7 @@ def _identify(session: Session, kind: Kind[Any], draft: Draft) -> Iterator[tuple
         if "id" not in row or row["id"] in seen:
             continue
         seen.add(id := row["id"])
-        found = own.find(id)
+        id, found = settled.get(index, id), [] if index in settled else own.find(id)
         if table.ids_from_names and len(found) > 1:
             draft.refuse(index, "id", own.explain(id))
             continue

@@ -1,16 +1,19 @@
 """Stored data as tables that the import reads back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, Literal
 
-from sqlalchemy import Select, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from app.core.value_text import join_names
 from app.data.history.models import HistoryRow
+from app.data.master_data.replacing import later_fields
 from app.data.master_data.service import HUBS, RETAILERS, TRUCKS, Kind, as_fields
 from app.data.orders.models import ForecastRow
-from app.data.spreadsheets.reading.definitions import written_header
+from app.data.orders.schemas import ORDER_FIELDS
+from app.data.spreadsheets.reading.definitions import SIZED_FIELDS, SPAN_FIELDS, written_header
 from app.data.spreadsheets.writing import Sheet
 from app.data.stock.models import StockCount, Supply
 
@@ -29,16 +32,46 @@ def _master_data(kind: Kind[Any], session: Session) -> Table:
     """Return the header and rows of the hubs, retailers or trucks.
 
     A hub's stock is exported only in the dated stock table. Imported from here on a later day, it would become that
-    day's count.
+    day's count. The fields of real fleets get a column only if some record uses them.
     """
-    header = [field for field in kind.record.model_fields if field not in ("stock", "window")]
-    header += ["window_start", "window_end"] if kind is RETAILERS else []
-    rows = []
-    for row in session.scalars(select(kind.table).order_by(kind.table.id)):
-        fields = as_fields(row, kind.record)
-        fields["window_start"], fields["window_end"] = fields.get("window") or (None, None)
-        rows.append([fields[field] for field in header])
-    return list(map(written_header, header)), rows
+    records = [as_fields(row, kind.record) for row in session.scalars(select(kind.table).order_by(kind.table.id))]
+    later, defaults = later_fields(kind), kind.record.model_fields
+    unused = {field for field in later if all(record[field] == defaults[field].default for record in records)}
+    fields = [field for field in defaults if field not in ("stock", *later)] + [f for f in later if f not in unused]
+    if kind is RETAILERS:
+        for record in records:
+            first, *others = record["windows"] or [record["window"]]
+            record["window"], record["windows"] = first, others
+    return _table(records, sorted(fields, key=lambda field: field in ("window", "windows")))
+
+
+def _forecasts(session: Session) -> Table:
+    fields = ["date", "retailer", *ORDER_FIELDS]
+    # Read back, a computed forecast would pass for a supplied one and never be computed again.
+    query = select(*(getattr(ForecastRow, field) for field in fields)).where(ForecastRow.source != "computed")
+    orders = session.execute(query.order_by(ForecastRow.date, ForecastRow.retailer)).mappings().all()
+    return _table(orders, [field for field in fields if field != "ready" or any(order["ready"] for order in orders)])
+
+
+def _table(records: Sequence[Mapping[Any, Any]], fields: Sequence[str]) -> Table:
+    columns = {
+        header: cells for field in fields for header, cells in _columns(field, [each[field] for each in records])
+    }
+    return list(columns), list(zip(*columns.values(), strict=True))
+
+
+def _columns(field: str, values: list[Any]) -> Iterator[tuple[str, list[Any]]]:
+    """Yield the header and the cells of each column that holds a field: two for a span, and one for each measure."""
+    if field in SPAN_FIELDS:
+        for side, end in enumerate(("start", "end")):
+            yield f"{field}_{end}", [span[side] if span else None for span in values]
+    elif field == "windows":
+        yield "window2", [", ".join(map("-".join, spans)) or None for spans in values]
+    elif any(field in fields.values() for fields in SIZED_FIELDS.values()):
+        for measure in sorted({measure for sizes in values for measure in sizes or ()}):
+            yield f"{field}.{measure}", [(sizes or {}).get(measure) for sizes in values]
+    else:
+        yield written_header(field), [join_names(value) if isinstance(value, list) else value for value in values]
 
 
 def _stock(session: Session) -> Table:
@@ -51,12 +84,9 @@ def _stock(session: Session) -> Table:
     ]
 
 
-def _orders(table: type[ForecastRow | HistoryRow]) -> Select[Any, Any, Any, Any]:
-    return select(table.date, table.retailer, table.delivery, table.pickup).order_by(table.date, table.retailer)
-
-
-def _selected(query: Select[Any, Any, Any, Any], session: Session) -> Table:
-    result = session.execute(query)
+def _history(session: Session) -> Table:
+    query = select(HistoryRow.date, HistoryRow.retailer, HistoryRow.delivery, HistoryRow.pickup)
+    result = session.execute(query.order_by(HistoryRow.date, HistoryRow.retailer))
     return list(result.keys()), list(result)
 
 
@@ -65,7 +95,6 @@ _READERS: dict[DataKind, Callable[[Session], Table]] = {
     "retailers": partial(_master_data, RETAILERS),
     "trucks": partial(_master_data, TRUCKS),
     "stock": _stock,
-    # Read back, a computed forecast would pass for a supplied one and never be computed again.
-    "forecasts": partial(_selected, _orders(ForecastRow).where(ForecastRow.source != "computed")),
-    "history": partial(_selected, _orders(HistoryRow)),
+    "forecasts": _forecasts,
+    "history": _history,
 }

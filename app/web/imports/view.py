@@ -6,9 +6,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, get_args
 
+from app.core.value_text import value_text
 from app.data.imports.draft import Draft, Example, Outcome
 from app.data.spreadsheets.reading import COLUMNS, Column, Notice
 from app.data.spreadsheets.reading.body import row_spans
+from app.data.spreadsheets.reading.definitions import SIZED_FIELDS, definition_of
+
+USUAL_MEASURES = ("m3", "kg", "pallets")
+WHOLE_FIELDS = {
+    "windows": "Windows",
+    "capacities": "Further limits",
+    "delivery_sizes": "Size of the delivery",
+    "pickup_sizes": "Size of the pickup",
+    "source": "Source",
+}
 
 
 class Finding(NamedTuple):
@@ -26,7 +37,16 @@ class Preview:
 
     @property
     def labels(self) -> dict[str, str]:
-        return {column.field: column.label for column in COLUMNS[self.draft.table.kind]}
+        """The label of everything that a column can be read as, with the usual measures and those of the file."""
+        kind = self.draft.table.kind
+        usual = [f"{field}.{measure}" for field in SIZED_FIELDS.get(kind, {}).values() for measure in USUAL_MEASURES]
+        sizes = (definition_of(kind, field) for field in (*usual, *sorted(self.draft.table.matched)))
+        return {column.field: column.label for column in (*COLUMNS[kind], *filter(None, sizes))}
+
+    @property
+    def headings(self) -> dict[str, str]:
+        """The label of each field of the records as they will be stored."""
+        return self.labels | WHOLE_FIELDS
 
     @property
     def named_columns(self) -> list[Column]:
@@ -61,7 +81,7 @@ class Preview:
         shown = self.draft.table.fields | {"id", "date"}
         for example in self.draft.examples:
             shown |= {name for name, value in example.values.items() if value != example.before.get(name)}
-        return [name for name in (*self.labels, "source") if name in shown and self._has_values(name)]
+        return [name for name in self.headings if name in shown and self._has_values(name)]
 
     def _has_values(self, field: str) -> bool:
         sides = (side for example in self.draft.examples for side in (example.values, example.before))
@@ -80,8 +100,8 @@ class Preview:
                 return "yes" if value else "no"
             case float():
                 return f"{value:.10g}"
-            case list():
-                return " to ".join(value)
+            case list() | dict():
+                return value_text(value)
             case dt.date():
                 return f"{value.day} {value:%b %Y}"
         return str(value)

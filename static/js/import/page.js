@@ -159,7 +159,7 @@ result.addEventListener("click", ({ target }) => {
     setKind(sameFile);
     isStored = false;
     // The two kinds share only the columns of a site.
-    setAll("column", options.getAll("column").filter((match) => !/=(stock|holding_cost|service_minutes|window\w*)$/.test(match)));
+    setAll("column", options.getAll("column").filter((match) => !/=(stock|holding_cost|\w+_minutes|requires|ready|window\w*)$/.test(match)));
     preview();
   } else if (next) {
     setKind(next);

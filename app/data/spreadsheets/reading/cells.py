@@ -98,3 +98,10 @@ def as_window(cell: Cell) -> tuple[str, str]:
     if len(times) != 2:
         raise ValueError(f"must be two times such as 08:00-12:00, not {quoted(cell_text(cell))}")
     return as_time(times[0]), as_time(times[1])
+
+
+def as_windows(cell: Cell) -> list[tuple[str, str]]:
+    """Parse one window or several, such as 08:00-12:00, 14:00-18:00."""
+    # A comma between digits can be a decimal mark, unless it follows the minutes of a time.
+    parts = re.split(r", |(?<=[:.]\d\d),|[;/&+|\n]| and | และ ", cell_text(cell))
+    return [as_window(part) for part in parts if part.strip(SPACES)] or [as_window(cell)]

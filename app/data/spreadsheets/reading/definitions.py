@@ -2,9 +2,25 @@
 
 from typing import Literal, NamedTuple
 
+from app.data.orders.sizes import SIZE_FIELDS
 from app.data.spreadsheets.reading.types import Kind
 
-ValueType = Literal["id", "text", "number", "latitude", "longitude", "minutes", "boolean", "date", "time", "window"]
+ValueType = Literal[
+    "id",
+    "text",
+    "names",
+    "number",
+    "size",
+    "latitude",
+    "longitude",
+    "minutes",
+    "hours",
+    "boolean",
+    "date",
+    "time",
+    "window",
+    "windows",
+]
 PRIORITY_HEADER = "priority (9 first)"
 """The header in templates and exports. It states the direction, so that they are read back without doubt."""
 
@@ -18,12 +34,26 @@ class ColumnDefinition(NamedTuple):
     type: ValueType
     synonyms: tuple[str, ...]
     """Other headers that mean this column, the best match first."""
+    is_tentative: bool = False
+    """Whether a column under one of its synonyms is ignored, and not refused, if none of its cells can be read.
+
+    Such a header may well mean something else: a column "Shift" can hold "day" and "night".
+    """
 
 
 def _column(
     field: str, label: str, type: ValueType, example: str | float | None, synonyms: str = "", required: bool = False
 ) -> ColumnDefinition:
     return ColumnDefinition(field, label, required, example, type, tuple(filter(None, synonyms.split(", "))))
+
+
+def _tentative(field: str, label: str, type: ValueType, synonyms: str = "") -> ColumnDefinition:
+    return _column(field, label, type, None, synonyms)._replace(is_tentative=True)
+
+
+def _numbered(synonyms: str, number: int) -> str:
+    """Return the headers of a first or second window, such as "opens 2", for comma-separated synonyms."""
+    return ", ".join(f"{synonym} {number}" for synonym in synonyms.split(", "))
 
 
 def _ids(nouns: str) -> str:
@@ -41,6 +71,9 @@ def _names(nouns: str) -> str:
 _SHOP = "retailer, store, shop, customer, outlet, branch, client, ร้าน, ร้านค้า, สาขา, ลูกค้า"
 _HUB = "hub, depot, warehouse, dc, distribution centre, distribution center, คลัง, คลังสินค้า, ศูนย์กระจายสินค้า, ฮับ"
 _TRUCK = "truck, vehicle, truck type, vehicle type, รถ, รถบรรทุก, ประเภทรถ"
+_PLATE = "plate, licence plate, license plate, ทะเบียน, ทะเบียนรถ"
+PLATE_HEADERS = tuple(_PLATE.split(", "))
+"""These give a truck's id if no other column does, and else the names of its vehicles."""
 _PLACE = "site, location"
 
 
@@ -81,6 +114,10 @@ _DATE = _column(
 )
 _FUEL = "fuel per km, l per km, litres per km, fuel l per 100 km, l per 100 km, fuel consumption l per 100 km"
 _STOCK = "opening stock, on hand, stock on hand, inventory, สต็อก, สต๊อก, คงเหลือ, สินค้าคงคลัง"
+_OPENS = "window start, time window start, tw start, window from, opens, open, opening time, earliest, from, เวลาเปิด"
+_CLOSES = "window end, time window end, tw end, window to, closes, close, closing time, latest, until, to, เวลาปิด"
+_WINDOW = "window, time window, delivery window, opening hours, ช่วงเวลา"
+_READY = _tentative("ready", "Goods ready at", "time", "ready at, goods ready, order ready, release time")
 _ORDERS = (
     _DATE,
     _reference("retailer", f"{_SHOP}, {_PLACE}", "R1"),
@@ -107,6 +144,15 @@ COLUMNS: dict[Kind, tuple[ColumnDefinition, ...]] = {
         *_site(13.95, 100.62),
         _column("stock", "Stock", "number", 500, _STOCK),
         _column("holding_cost", "Holding cost", "number", 0.1, "holding cost per unit, storage cost, ค่าเก็บรักษา"),
+        _tentative(
+            "loading_minutes",
+            "Loading minutes",
+            "minutes",
+            "loading time, loading time min, load time, loading min, loading, reload time, เวลาขึ้นสินค้า",
+        ),
+        _tentative("window_start", "Opens", "time", f"{_OPENS}, open from, opens at, open time, opening, start time"),
+        _tentative("window_end", "Closes", "time", f"{_CLOSES}, open until, closes at, close time, closing, end time"),
+        _tentative("window", "Opening hours", "window", f"{_WINDOW}, depot hours, operating hours, hours, เวลาทำการ"),
         _ACTIVE,
     ),
     "retailers": (
@@ -124,21 +170,26 @@ COLUMNS: dict[Kind, tuple[ColumnDefinition, ...]] = {
             "Window start",
             "time",
             "08:00",
-            "time window start, tw start, window from, opens, open, opening time, earliest, from, เวลาเปิด",
+            f"{_OPENS}, window 1 start, {_numbered(_OPENS, 1)}",
         ),
         _column(
             "window_end",
             "Window end",
             "time",
             "12:00",
-            "time window end, tw end, window to, closes, close, closing time, latest, until, to, เวลาปิด",
+            f"{_CLOSES}, window 1 end, {_numbered(_CLOSES, 1)}",
         ),
-        _column("window", "Window", "window", None, "time window, delivery window, opening hours, ช่วงเวลา"),
+        _column("window", "Window", "windows", None, f"{_WINDOW}, windows, time windows, {_numbered(_WINDOW, 1)}"),
+        _tentative("window2_start", "Second window start", "time", f"{_numbered(_OPENS, 2)}, reopens"),
+        _tentative("window2_end", "Second window end", "time", _numbered(_CLOSES, 2)),
+        _tentative("window2", "Second window", "windows", f"{_numbered(_WINDOW, 2)}, 2nd window, afternoon window"),
+        _tentative("requires", "Needs a truck with", "names", "required features, required equipment, required skills"),
+        _READY,
         _column("priority", "Priority (9 first)", "number", 0, "priority 1 first, prio, ลำดับความสำคัญ, ความสำคัญ"),
         _ACTIVE,
     ),
     "trucks": (
-        *_identity(f"{_TRUCK}, type", "T1", "Six-wheeler", "plate, licence plate, license plate, ทะเบียน, ทะเบียนรถ"),
+        *_identity(f"{_TRUCK}, type", "T1", "Six-wheeler", _PLATE),
         _column("capacity", "Capacity", "number", 26, "payload, max load, pallets, ความจุ", required=True),
         _column("count", "Count", "number", 4, "number of trucks, trucks, quantity, qty, available, จำนวน, จำนวนคัน"),
         _column("hub", "Hub", "id", "", f"{_ids(_HUB)}, home hub, start hub, base, {_names(_HUB)}"),
@@ -149,9 +200,54 @@ COLUMNS: dict[Kind, tuple[ColumnDefinition, ...]] = {
         _column("kwh_per_km", "kWh per km", "number", "", "kwh per 100 km"),
         _column("co2_g_per_kwh", "CO2 (g per kWh)", "number", "", "co2 kg per kwh"),
         _column("range_km", "Range (km)", "number", "", "range, max km, max distance"),
+        _tentative(
+            "max_trips",
+            "Trips a day",
+            "number",
+            "trips, trips per day, max trips per day, number of trips, rounds, จำนวนเที่ยว, เที่ยวต่อวัน",
+        ),
+        _tentative(
+            "returns_home",
+            "Ends where it began",
+            "boolean",
+            "return to depot, returns to depot, return to hub, return to base",
+        ),
+        _tentative(
+            "shift_start",
+            "Shift start",
+            "time",
+            "shift from, shift begin, start of shift, start time, available from, เวลาเริ่มงาน",
+        ),
+        _tentative(
+            "shift_end",
+            "Shift end",
+            "time",
+            "shift to, shift until, end of shift, end time, available until, เวลาเลิกงาน",
+        ),
+        _tentative("shift", "Shift", "window", "shift time, shift times, กะ"),
+        _tentative(
+            "max_shift_hours",
+            "Longest working time",
+            "hours",
+            "max working time, max working hours, working time, working hours, work time, shift length, "
+            "shift duration, shift hours, max shift, max hours, ชั่วโมงทำงาน",
+        ),
+        _tentative(
+            "cost_per_hour",
+            "Cost per hour",
+            "number",
+            "cost per h, cost per hr, hourly cost, hourly rate, rate per hour, driver cost per hour, ต้นทุนต่อชั่วโมง",
+        ),
+        _tentative("features", "Features", "names", "feature, equipment, skills, อุปกรณ์"),
+        _tentative(
+            "vehicle_names",
+            "Names or plates",
+            "names",
+            "plates, licence plates, license plates, number plates, number plate, registrations, registration",
+        ),
         _ACTIVE,
     ),
-    "forecasts": _ORDERS,
+    "forecasts": (*_ORDERS, _READY),
     "history": _ORDERS,
     "stock": (
         _DATE,
@@ -162,6 +258,24 @@ COLUMNS: dict[Kind, tuple[ColumnDefinition, ...]] = {
     "distances": (),
     "durations": (),
 }
+
+
+SIZED_FIELDS: dict[Kind, dict[str, str]] = {
+    "trucks": {"capacity": "capacities"},
+    "forecasts": SIZE_FIELDS,
+}
+"""For each quantity, the field that has it in further measures. One column gives one measure, as `capacities.m3`."""
+SPAN_FIELDS = ("window", "window2", "shift")
+"""Each can also come in two columns, `NAME_start` and `NAME_end`."""
+
+
+def definition_of(kind: Kind, field: str) -> ColumnDefinition | None:
+    """Return the definition of a field of `kind`, which may be one measure such as `capacities.m3`, or None."""
+    whole, _, measure = field.partition(".")
+    for quantity, sizes in SIZED_FIELDS.get(kind, {}).items():
+        if whole == sizes and measure:
+            return _tentative(field, f"{quantity.title()} in {measure}", "size")
+    return next((column for column in COLUMNS[kind] if column.field == field), None)
 
 
 def written_header(field: str) -> str:

@@ -6,7 +6,8 @@ from functools import cache
 
 from app.data.spreadsheets.reading.cells import cell_text, normalized
 from app.data.spreadsheets.reading.dates import looks_like_date
-from app.data.spreadsheets.reading.definitions import COLUMNS
+from app.data.spreadsheets.reading.definitions import COLUMNS, PLATE_HEADERS, SIZED_FIELDS, definition_of
+from app.data.spreadsheets.reading.measures import measure_in, preference
 from app.data.spreadsheets.reading.types import (
     HEADER_WITHIN_ROWS,
     Cell,
@@ -51,6 +52,8 @@ def _match(cell: Cell, kind: Kind) -> tuple[int, str] | None:
     if not isinstance(cell, str) or not cell:
         return None
     known, text = _known_headers(kind), cell[:200]
+    if "." in text and definition_of(kind, cell_text(text)):
+        return 0, cell_text(text)
     # "รหัส (ID)" gives a translation in brackets, but "Weight (pallets)" a unit.
     translation = "" if text.isascii() else bracketed(text)
     return known.get(header_key(text)) or known.get(header_key(_BRACKETS.sub("", text))) or known.get(translation)
@@ -85,7 +88,7 @@ def match_columns(header: list[Cell], options: ReadOptions, table: Table) -> tup
     """Return the column of each field, and the field of each column that is headed by a date."""
     manual_matches = _manual_matches(header, options, table)
     dated = [i for i, cell in enumerate(header) if table.kind in DATED_KINDS and looks_like_date(cell)]
-    candidates: dict[str, list[tuple[int, int]]] = {}
+    candidates: dict[str, list[tuple[float, int]]] = {}
     for index, cell in enumerate(header):
         match = (-1, manual_matches[index]) if index in manual_matches else _match(cell, table.kind)
         # Whether a column holds priorities depends on its values too.
@@ -95,6 +98,9 @@ def match_columns(header: list[Cell], options: ReadOptions, table: Table) -> tup
             candidates.setdefault(match[1], []).append((match[0], index))
     fields = {}
     for field, ranked in candidates.items():
+        if field in SIZED_FIELDS.get(table.kind, ()):
+            # "Capacity (kg)" and "Capacity (m3)" are no tie.
+            ranked = [(rank if rank < 0 else rank + preference(header[index]) / 10, index) for rank, index in ranked]
         ranked.sort()
         fields[field] = ranked[0][1]
         if len(ranked) > 1 and ranked[0][0] == ranked[1][0]:
@@ -108,11 +114,16 @@ def match_columns(header: list[Cell], options: ReadOptions, table: Table) -> tup
         if not re.search("name|ชื่อ|location|type|ประเภท", other):
             fields["id"] = names[1]
     if "date" in fields or not dated:
+        unused = [index for index in range(len(header)) if index not in (*manual_matches, *fields.values())]
+        _match_measures(header, unused, fields, table.kind)
+        if table.kind == "trucks" and (plates := [index for index in unused if is_plate(header[index])]):
+            fields.setdefault("vehicle_names", plates[0])
         return fields, {}
     quantities = quantity_fields(table.kind)
     default = options.columns.get(ALL_DATES, quantities[0])
     date_columns = {index: field for index in dated if (field := manual_matches.get(index, default)) in quantities}
-    fields = {field: index for field, index in fields.items() if field not in quantities}
+    # With a column for each date, no other column can belong to one day's order.
+    fields = {field: index for field, index in fields.items() if field == COLUMNS[table.kind][1].field}
     reference = COLUMNS[table.kind][1].field
     if (
         reference not in fields
@@ -122,6 +133,31 @@ def match_columns(header: list[Cell], options: ReadOptions, table: Table) -> tup
     ):
         fields[reference] = dated[0] - 1
     return fields, date_columns
+
+
+def is_plate(header: Cell) -> bool:
+    return header_key(header) in map(header_key, PLATE_HEADERS)
+
+
+def _match_measures(header: list[Cell], unused: list[int], fields: dict[str, int], kind: Kind) -> None:
+    """Add to `fields` the unused columns that name a measure: as a quantity that has no column, or else as its size."""
+    quantities = list(SIZED_FIELDS.get("forecasts" if kind == "history" else kind, ()))
+    for index in sorted(unused, key=lambda index: preference(header[index])) if quantities else ():
+        if not (found := measure_in(header[index])):
+            continue
+        match = _match(found.rest, kind) if header_key(found.rest) else (0, quantities[0])
+        if not match or (quantity := match[1]) not in quantities:
+            continue
+        if quantity not in fields:
+            fields[quantity] = index
+            continue
+        main = measure_in(header[fields[quantity]])
+        if kind in SIZED_FIELDS and not (main and main.measure == found.measure):
+            fields.setdefault(f"{SIZED_FIELDS[kind][quantity]}.{found.measure}", index)
+
+
+def matched_by_hand(header: list[Cell], options: ReadOptions, kind: Kind) -> set[int]:
+    return set(_manual_matches(header, options, Table(kind)))
 
 
 def columns_left_to_match(header: list[Cell], field: str, options: ReadOptions, kind: Kind) -> list[int]:
@@ -149,7 +185,7 @@ def _manual_matches(header: list[Cell], options: ReadOptions, table: Table) -> d
             if name in letters
             else [i for i, cell in enumerate(header) if header_key(cell) == header_key(name)]
         )
-        if field and field not in known:
+        if field and not definition_of(table.kind, field):
             table.faults.append(Notice(f"the option columns: {unknown_field(field, known)}"))
         elif not found and name != ALL_DATES:
             table.faults.append(Notice(f"the option columns names {quoted(name)}, but the file has no such column"))

@@ -3,6 +3,7 @@
 from typing import Any
 
 from app.data.spreadsheets.reading.body import Body, rows_named
+from app.data.spreadsheets.reading.compound import join_sizes
 from app.data.spreadsheets.reading.dates import DateParser
 from app.data.spreadsheets.reading.definitions import COLUMNS
 from app.data.spreadsheets.reading.headers import quantity_fields
@@ -38,16 +39,20 @@ def read_quantities(
 def _read_long_format(body: Body, columns: dict[str, list[Any]], reference: str, table: Table) -> None:
     """Read a table that has one row for each site and date."""
     rows = [{"date": date, reference: name} for date, name in zip(columns["date"], columns[reference], strict=True)]
-    for field in quantity_fields(table.kind):
+    quantities = quantity_fields(table.kind)
+    for field in [field for field in dict.fromkeys((*quantities, *columns)) if field not in ("date", reference)]:
         for row, value in zip(rows, columns.get(field, ()), strict=False):
-            if isinstance(value, float):
+            if isinstance(value, float | str):
                 row[field] = value
+    if any("." in field for field in columns):
+        for row in rows:
+            join_sizes(row)
     empty = []
     for row, number in zip(rows, body.numbers, strict=True):
         if isinstance(row["date"], str) and isinstance(row[reference], str):
             table.rows.append(row)
             table.row_numbers.append(number)
-            if len(row) == 2:
+            if row.keys().isdisjoint(quantities):
                 empty.append(number)
     if empty and not table.faults:
         table.warnings.append(Notice(f"no quantity is given: {rows_named(empty)}"))

@@ -10,6 +10,7 @@ from app.data.spreadsheets.reading.matrices import find_labels, read_matrix
 from app.data.spreadsheets.reading.priorities import find_priorities
 from app.data.spreadsheets.reading.quantities import read_quantities
 from app.data.spreadsheets.reading.records import read_records
+from app.data.spreadsheets.reading.tentative import settle_columns
 from app.data.spreadsheets.reading.types import MAX_FILE_BYTES, Grid, Kind, Notice, Question, ReadOptions, Table
 from app.data.spreadsheets.reading.workbooks import is_workbook, read_workbook
 from solvers import InputError, quoted
@@ -106,6 +107,7 @@ def _read_rows(grid: Grid, header_index: int, options: ReadOptions, table: Table
     body = read_body(grid, header_index, table, fields.get("lat"))
     if "priority" not in fields and (priorities := find_priorities(body, options, table)) is not None:
         fields["priority"] = priorities
+    settle_columns(body, fields, options, table)
     matched = {index: field for field, index in fields.items()} | date_columns
     columns = (body.describe(index, matched.get(index)) for index in range(len(body.header)))
     table.columns = [column for column in columns if column.header or column.samples]

@@ -1,5 +1,6 @@
 """Rows of hubs, retailers and trucks."""
 
+import re
 from typing import Any
 
 from pydantic import ValidationError
@@ -7,9 +8,11 @@ from pydantic import ValidationError
 from app.data.network.schemas import HubRecord, RetailerRecord, TruckRecord
 from app.data.spreadsheets.reading.body import Body, rows_named
 from app.data.spreadsheets.reading.cells import cell_text
+from app.data.spreadsheets.reading.compound import join_sizes, join_spans
 from app.data.spreadsheets.reading.definitions import HUB_TYPES
 from app.data.spreadsheets.reading.headers import header_key
 from app.data.spreadsheets.reading.sites import site_warnings
+from app.data.spreadsheets.reading.truck_types import separate_by_hub
 from app.data.spreadsheets.reading.types import Notice, Question, ReadOptions, Table
 from app.data.spreadsheets.reading.values import ColumnReader, InvalidCell
 from solvers import MAX_HUBS, MAX_RETAILERS, MAX_TRUCK_TYPES, InputError, Record, explain, quoted
@@ -39,14 +42,19 @@ def read_records(body: Body, fields: dict[str, int], options: ReadOptions, table
     columns = {field: reader.read(index) for index, field in wanted.items()}
     if table.ids_from_names:
         columns["name"] = columns["id"]
-    order = [field for field in (*record.model_fields, "window_start", "window_end") if field in columns]
-    table.row_numbers = body.numbers
+    order = [field for field in dict.fromkeys((*record.model_fields, *columns)) if field in columns]
+    cells = [
+        {field: value for field, value in zip(order, values, strict=True) if value is not None}
+        for values in zip(*(columns[field] for field in order), strict=True)
+    ]
+    table.row_numbers, matched = body.numbers, table.matched
+    table.rows = [{field: value for field, value in row.items() if not isinstance(value, InvalidCell)} for row in cells]
+    if table.kind == "trucks":
+        separate_by_hub(table)
     first_rows: dict[str, int] = {}
-    for index, values in enumerate(zip(*(columns[field] for field in order), strict=True)):
-        given = {field: value for field, value in zip(order, values, strict=True) if value is not None}
-        row = {field: value for field, value in given.items() if not isinstance(value, InvalidCell)}
-        table.rows.append(row)
-        _join_window(index, given, table)
+    for index, (row, given) in enumerate(zip(table.rows, cells, strict=True)):
+        join_spans(index, given, matched, table)
+        join_sizes(row)
         _validate(record, index, given, table)
         if "id" in row and (first := first_rows.setdefault(row["id"], index)) != index:
             table.faults.append(table.notice(index, "id", f"id {quoted(row['id'])} repeats row {body.numbers[first]}"))
@@ -82,17 +90,6 @@ def _keep_rows_of_kind(body: Body, column: int, options: ReadOptions, table: Tab
     body.numbers = [number for number, kept in zip(body.numbers, keep, strict=True) if kept]
 
 
-def _join_window(index: int, given: dict[str, Any], table: Table) -> None:
-    """Replace a row's `window_start` and `window_end` by one `window`."""
-    row = table.rows[index]
-    start, end = row.pop("window_start", None), row.pop("window_end", None)
-    for field, other in (("window_start", "window_end"), ("window_end", "window_start")):
-        if other in given and field not in given:
-            table.faults.append(table.notice(index, field, f"{field} is required when {other} is given"))
-    if start and end and row.setdefault("window", (start, end)) != (start, end):
-        table.faults.append(table.notice(index, "window", "window differs from window_start and window_end"))
-
-
 def _validate(record: type[Record], index: int, given: dict[str, Any], table: Table) -> None:
     row = table.rows[index]
     try:
@@ -100,12 +97,15 @@ def _validate(record: type[Record], index: int, given: dict[str, Any], table: Ta
     except ValidationError as error:
         for failure in error.errors():
             fault = explain(failure, row)
-            field = fault.field or "id"
+            place = fault.field or "id"
+            field = re.split(r"[.\[]", place)[0]
             if isinstance(given.get(field), InvalidCell):
                 continue
             swapped = field == "lat" and 90 < abs(row.get("lat", 0)) <= 180 and abs(row.get("lon", 180)) <= 90
             hint = "; lat and lon look swapped" if swapped else ""
-            table.faults.append(table.notice(index, field, f"{field} {fault.cause}{hint}"))
+            table.faults.append(
+                table.notice(index, place if field == "windows" else field, f"{field} {fault.cause}{hint}")
+            )
             # A refused value, such as infinity, is of no use to a preview.
             if field != "id" and not swapped:
                 row.pop(field, None)

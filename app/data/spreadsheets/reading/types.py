@@ -1,6 +1,7 @@
 """The options that the reader takes, and the table that it returns."""
 
 import datetime as dt
+import re
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -128,17 +129,31 @@ class Table:
     """The distinct values of a sites file's type column, from which `hub_types` picks."""
     hub_types: set[str] = field(default_factory=set)
     """The values of the type column that were taken to mean a hub."""
+    repeated_types: dict[int, str] = field(default_factory=dict)
+    """For each of `rows` whose truck type is listed at several hubs, the id that the file gives it."""
+
+    @property
+    def matched(self) -> set[str]:
+        """What the file's columns are read as. That can be a part of a field: `shift_end` or `capacities.m3`."""
+        return {column.field for column in self.columns if column.field and column.field != "type"}
 
     @property
     def fields(self) -> set[str]:
         """The fields of `rows` that the file has a column for."""
-        matched = {column.field for column in self.columns if column.field and column.field != "type"}
-        return {"window" if name.startswith("window") else name for name in matched}
+        wholes = (re.sub(r"(?s)\..*|_start$|_end$", "", name) for name in self.matched)
+        return {"windows" if name == "window2" else name for name in wholes}
+
+    def sizes(self, index: int, field: str) -> dict[str, float | None]:
+        """Return `field` of `rows[index]` in every measure that has a column. A blank cell gives None."""
+        measures = (name.partition(".")[2] for name in sorted(self.matched) if name.startswith(f"{field}."))
+        return {measure: self.rows[index].get(field, {}).get(measure) for measure in measures}
 
     def notice(self, index: int, field: str, message: str) -> Notice:
         """Return a notice about the cell that gave `field` of `rows[index]`."""
         date = self.rows[index].get("date") if self.rows else None
         name = "name" if field == "id" and self.ids_from_names else field
+        if name.startswith("windows"):
+            name = "window2" if name != "windows[0]" and "windows" in self.fields else "window"
         for column in self.columns:
             if column.field in (name, f"{name}_start") and column.date in (None, date):
                 return Notice(message, self.row_numbers[index], column.letter, column.header, field)

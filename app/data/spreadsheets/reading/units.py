@@ -18,6 +18,7 @@ FIELD_UNITS = {
     "y": KM,
     "range_km": KM,
     "service_minutes": MINUTES,
+    "loading_minutes": MINUTES,
 }
 RATE_ENDINGS = {"per100km": 0.01, "kgperl": 1000.0, "kgperkwh": 1000.0}
 RATE_FIELDS = ("fuel_l_per_km", "kwh_per_km", "co2_g_per_l", "co2_g_per_kwh")

@@ -7,15 +7,16 @@ from typing import Any, NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
 
+from app.core.value_text import split_names
 from app.data.spreadsheets.reading import cells
 from app.data.spreadsheets.reading.body import Body, rows_named
 from app.data.spreadsheets.reading.dates import DateParser
-from app.data.spreadsheets.reading.definitions import COLUMNS
+from app.data.spreadsheets.reading.definitions import definition_of
 from app.data.spreadsheets.reading.headers import DATED_KINDS, bracketed, header_key
-from app.data.spreadsheets.reading.numbers import NumberParser, as_degrees, decimal_marks_in
+from app.data.spreadsheets.reading.numbers import NumberParser, as_degrees, decimal_marks_in, values_by_decimal_mark
 from app.data.spreadsheets.reading.priorities import priority_parser
 from app.data.spreadsheets.reading.types import Cell, Notice, ReadOptions, Table
-from app.data.spreadsheets.reading.units import FIELD_UNITS, RATE_ENDINGS, RATE_FIELDS, scaled
+from app.data.spreadsheets.reading.units import FIELD_UNITS, MINUTES, RATE_ENDINGS, RATE_FIELDS, scaled
 from app.data.spreadsheets.writing import unguard_formula
 from solvers import Amount, Id, explain, quoted
 
@@ -23,6 +24,8 @@ Parser = Callable[[Cell], Any]
 _AMOUNT, _ID = TypeAdapter[float](Amount), TypeAdapter[str](Id)
 _NOTHING = frozenset(("-", "–", "—", "null", "\\n"))
 UNKNOWN = _NOTHING | {"na", "n/a", "nan", "none"}
+_ALWAYS = _NOTHING | {"24/7", "24h", "24 h", "24 hours"}
+_LONGEST_LOADING_MINUTES = 240
 
 
 class InvalidCell(NamedTuple):
@@ -99,10 +102,10 @@ class ColumnReader:
 
     def __init__(self, body: Body, fields: dict[int, str], options: ReadOptions, table: Table) -> None:
         self.body, self.fields, self.options, self.table = body, fields, options, table
-        self.types = {column.field: column.type for column in COLUMNS[table.kind]}
+        self.types = {field: found.type for field in fields.values() if (found := definition_of(table.kind, field))}
         self.marks: dict[str, set[str]] = {}
         for index, field in fields.items():
-            if self.types[field] in ("number", "minutes", "latitude", "longitude"):
+            if self.types[field] in ("number", "size", "minutes", "hours", "latitude", "longitude"):
                 marks = decimal_marks_in(set(body.column(index)), coordinates=field in ("lat", "lon"))
                 self.marks.setdefault(field, set()).update(marks)
         in_file = set[str]().union(*self.marks.values())
@@ -116,7 +119,17 @@ class ColumnReader:
         blanks = UNKNOWN if self.table.kind == "history" else _NOTHING
         if self.types[field] in ("id", "text", "date"):
             blanks = frozenset()
-        return parse_column(self.body, index, field, self._parser(index, field), self.table, blanks)
+        elif self.types[field] == "names":
+            blanks = UNKNOWN | {"no"}
+        elif self.types[field] in ("window", "windows"):
+            blanks = _ALWAYS
+        values = parse_column(self.body, index, field, self._parser(index, field), self.table, blanks)
+        if field == "loading_minutes" and any(
+            isinstance(v, float | int) and v > _LONGEST_LOADING_MINUTES for v in values
+        ):
+            message = "is read as how long loading takes, which here is hours on end; a time of day belongs in Opens"
+            self.table.warnings.append(self.body.notice(None, index, message, field))
+        return values
 
     def _parser(self, index: int, field: str) -> Parser:
         body = self.body
@@ -124,7 +137,9 @@ class ColumnReader:
             case "id":
                 return id_parser(set(body.column(index)), body.separator, self.table)
             case "text":
-                return (lambda cell: unguard_formula(cells.as_text(cell))) if body.separator else cells.as_text
+                return self._text
+            case "names":
+                return lambda cell: split_names(self._text(cell)) or None
             case "date":
                 return DateParser(self.table, self.options.date_order, body.epoch, dict.fromkeys(body.column(index)))
             case "latitude" | "longitude":
@@ -135,14 +150,34 @@ class ColumnReader:
                 return cells.as_time
             case "window":
                 return cells.as_window
+            case "windows":
+                return cells.as_windows
+            case "hours":
+                return partial(_hours, self.numbers[field], self._minutes_per_number(index, field))
         number, factor = self.numbers[field], self._factor(index, field)
         if field == "priority":
             return priority_parser(body.header[index], number)
         if self.types[field] == "minutes":
             return partial(_minutes, number, factor)
-        if self.table.kind in DATED_KINDS:
+        if self.table.kind in DATED_KINDS or self.types[field] == "size":
             return validating(_AMOUNT, number)
         return lambda cell: scaled(number(cell), factor)
+
+    def _text(self, cell: Cell) -> str:
+        return unguard_formula(cells.as_text(cell)) if self.body.separator else cells.as_text(cell)
+
+    def _minutes_per_number(self, index: int, field: str) -> float:
+        """Return the minutes that a bare 1 stands for in a column of working times: an hour, if nothing says else."""
+        header = cells.cell_text(self.body.header[index])
+        if MINUTES.get(bracketed(header)) or "hour" in header.lower():
+            return MINUTES.get(bracketed(header), 60)
+        found = [min(values) for cell in self.body.column(index) if (values := values_by_decimal_mark(cell).values())]
+        if found and min(found) >= 60:
+            self.table.warnings.append(
+                self.body.notice(None, index, "is too long for hours, so is read as minutes", field)
+            )
+            return 1
+        return 60
 
     def _factor(self, index: int, field: str) -> float:
         """Return the factor from the unit in a column's header to the unit that is stored."""
@@ -163,3 +198,15 @@ def _minutes(number: NumberParser, factor: float, cell: Cell) -> float:
     if match := re.fullmatch(r"([\d.,]+) ?(?:min|mins|minutes|นาที)", cells.normalized(cell)):
         return number(match[1])
     return scaled(number(cell), factor)
+
+
+def _hours(number: NumberParser, minutes_per_number: float, cell: Cell) -> float:
+    """Parse a length of time such as 8.5, 8:30, 8h30, 8.5 h or 510 min into hours."""
+    text = cells.normalized(cell)
+    if match := re.fullmatch(r"(\d{1,3}) ?h ?([0-5]\d)(?: ?min)?", text):
+        return scaled(int(match[1]) * 60 + int(match[2]), 1 / 60)
+    if (match := re.fullmatch(r"([\d.,]+) ?(\D+?)\.?", text)) and match[2] in MINUTES:
+        return scaled(number(match[1]), MINUTES[match[2]] / 60)
+    if (minutes := cells.elapsed_minutes(cell)) is not None:
+        return scaled(minutes, 1 / 60)
+    return scaled(number(cell), minutes_per_number / 60)

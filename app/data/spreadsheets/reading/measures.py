@@ -1,0 +1,46 @@
+"""The measure that a header names, as "Volume (m3)" and "Pallets" do."""
+
+import re
+from typing import NamedTuple
+
+from app.data.spreadsheets.reading.cells import normalized
+from app.data.spreadsheets.reading.types import Cell
+
+# In the order in which they are taken for the main quantity, where a file leaves the choice.
+_UNITS = {
+    "kg": r"kgs?|kilos?|kilograms?|กก|กิโลกรัม",
+    "t": r"t|tonnes?|tons?|ตัน",
+    "pallets": r"pallets?|pallet (?:places|spaces|positions)|พาเลท",
+    "m3": r"m\^?3|cbm|cubic met(?:re|er)s?|ลบ\.? ?ม|คิว",
+    "l": r"l|litres?|liters?|ลิตร",
+}
+_NOUNS = {"kg": r"weight|น้ําหนัก", "m3": r"volume|vol|cube|ปริมาตร"}
+"""What is measured, by the unit that is assumed for it. They are spelt as `normalized` gives them."""
+_FILLERS = r"max|maximum|total|in|number of|no of|order|load|cargo"
+
+
+class MeasuredHeader(NamedTuple):
+    measure: str
+    rest: str
+    """What else the header says, such as "pickup" in "Pickup volume"."""
+
+
+def measure_in(header: Cell) -> MeasuredHeader | None:
+    """Return the measure that `header` names, or None. A unit wins over the one that is assumed for a noun."""
+    text = normalized(header)[:200].replace("_", " ")
+    found = [measure for words in (_UNITS, _NOUNS) for measure in words if _whole_words(words[measure]).search(text)]
+    if not found:
+        return None
+    for words in (_UNITS[found[0]], *_NOUNS.values(), _FILLERS):
+        text = _whole_words(words).sub(" ", text)
+    return MeasuredHeader(found[0], text)
+
+
+def preference(header: Cell) -> int:
+    """Return the rank of a column as the main quantity: 0 if it names no measure, then weight, pallets and volume."""
+    found = measure_in(header)
+    return list(_UNITS).index(found.measure) + 1 if found else 0
+
+
+def _whole_words(words: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![^\s(\[-])(?:{words})(?![^\s)\].,:-])")
