@@ -28,12 +28,15 @@ def ids_at_hubs(session: Session, table: Table, hubs: Directory) -> dict[int, st
     at_hub = {(folded(name), hub): id for id, name, hub in own_types if name and names[folded(name), hub] == 1}
     at_hub |= {(folded(id), hub): id for id, _, hub in own_types}
     known = {truck.id for truck in own_types}
-    taken, ids = {row.get("id") for row in table.rows}, {}
+    in_file = {row.get("id") for row in table.rows}
+    taken, ids = set(in_file), {}
     for index, row in enumerate(table.rows):
         if "id" not in row or "hub" not in row or len(found := hubs.find(row["hub"])) != 1:
             continue
         type_id, hub = table.repeated_types.get(index, row["id"]), found[0].id
         own = id_at_hub(type_id, hub)
+        if index not in table.repeated_types and own in in_file:
+            continue
         if own in known:
             ids[index] = own
         elif id := at_hub.get((folded(own), hub)) or at_hub.get((folded(type_id), hub)):

@@ -23,7 +23,8 @@ from solvers import quoted, unknown_field
 DATED_KINDS = ("forecasts", "history", "stock")
 ALL_DATES = "dates"
 """The key of `ReadOptions.columns` that stands for every column headed by a date."""
-_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+# With the full-width brackets of East Asian keyboards.
+_BRACKETS = re.compile(r"[(\[\uff08\uff3b]([^()\[\]\uff08\uff09\uff3b\uff3d]*)[)\]\uff09\uff3d]")
 
 
 def header_key(cell: Cell) -> str:

@@ -13,6 +13,7 @@ from app.data.spreadsheets.reading.body import Body, rows_named
 from app.data.spreadsheets.reading.dates import DateParser
 from app.data.spreadsheets.reading.definitions import definition_of
 from app.data.spreadsheets.reading.headers import DATED_KINDS, bracketed, header_key
+from app.data.spreadsheets.reading.measures import measure_in
 from app.data.spreadsheets.reading.numbers import NumberParser, as_degrees, decimal_marks_in, values_by_decimal_mark
 from app.data.spreadsheets.reading.priorities import priority_parser
 from app.data.spreadsheets.reading.types import Cell, Notice, ReadOptions, Table
@@ -159,7 +160,9 @@ class ColumnReader:
             return priority_parser(body.header[index], number)
         if self.types[field] == "minutes":
             return partial(_minutes, number, factor)
-        if self.table.kind in DATED_KINDS or self.types[field] == "size":
+        if self.types[field] == "size":
+            return validating(_AMOUNT, partial(_size, number, field.partition(".")[2]))
+        if self.table.kind in DATED_KINDS:
             return validating(_AMOUNT, number)
         return lambda cell: scaled(number(cell), factor)
 
@@ -210,3 +213,10 @@ def _hours(number: NumberParser, minutes_per_number: float, cell: Cell) -> float
     if (minutes := cells.elapsed_minutes(cell)) is not None:
         return scaled(minutes, 1 / 60)
     return scaled(number(cell), minutes_per_number / 60)
+
+
+def _size(number: NumberParser, measure: str, cell: Cell) -> float:
+    """Parse a number, which may be followed by the column's own unit."""
+    match = re.fullmatch(r"([\d.,]+) ?([^\d\s.,].*)", cells.normalized(cell))
+    found = measure_in(match[2]) if match else None
+    return number(match[1] if match and found and found.measure == measure and not header_key(found.rest) else cell)

@@ -103,3 +103,9 @@ def test_plates_name_the_vehicles(api):
     imported(api, "trucks", 'Type,Plates,Capacity\nLorry,"C 1, C 2",20\n')
     found = [(truck["id"], truck["count"], truck["vehicle_names"]) for truck in api.get("/trucks").json()["items"]]
     assert found == [("AB 1", 1, ["AB 1"]), ("AB 2", 1, ["AB 2"]), ("Lorry", 2, ["C 1", "C 2"])]
+
+
+@sqlite_only
+def test_an_export_with_both_a_type_and_its_namesake_at_a_hub_comes_back_unchanged(api, hubs):
+    api.post("/trucks", json=[{"id": id, "capacity": 9, "hub": "N"} for id in ("Van", "Van@N")])
+    assert imported(api, "trucks", api.get("/exports/trucks?format=csv").text) == (0, 0, 2)

@@ -103,3 +103,15 @@ def test_an_order_has_sizes_and_a_lone_measure_is_its_quantity():
     assert found == {"delivery": 50, "pickup": 4} | sizes
     assert order("Pallets", "3") == order("Volume", "3") == order("Qty,m3", "3,1", "history") == {"delivery": 3}
     assert "the delivery itself" in str(read("forecasts", "date,store,m3\n2027-03-01,A,1\n").warnings[0])
+
+
+def test_look_alike_characters_and_units_in_cells_change_nothing():
+    headers = "Pallets;Payload\N{FULLWIDTH LEFT PARENTHESIS}kg\N{FULLWIDTH RIGHT PARENTHESIS};Volume;Features"
+    row = truck(headers, "4;900;7,5 m³;narrow\N{NO-BREAK SPACE}body, cafe\N{COMBINING ACUTE ACCENT}")
+    assert row == {"capacity": 900, "capacities": {"pallets": 4, "m3": 7.5}, "features": ("narrow body", "café")}
+
+
+def test_a_types_name_may_be_spelt_in_two_ways_but_ids_that_differ_in_case_stay_apart():
+    rows = "Depot,Capacity\nVan,N,1\nVAN,S,1\n"
+    assert [row["id"] for row in read("trucks", f"Type,{rows}").rows] == ["Van@N", "Van@S"]
+    assert [row["id"] for row in read("trucks", f"id,{rows}").rows] == ["Van", "VAN"]
