@@ -91,14 +91,14 @@ def _add_routes(kind: Kind[Any], example_id: str, example: dict[str, Any]) -> No
     router.include_router(routes)
 
 
+_add_routes(HUBS, "H1", {"name": "Chiang Mai", "lat": 18.79, "lon": 98.98, "stock": 92, "holding_cost": 5.2})
+_add_routes(RETAILERS, "R1", {"name": "Mae On", "lat": 18.78, "lon": 99.25, "window": ["08:00", "12:00"]})
+_add_routes(TRUCKS, "T1", {"capacity": 30, "count": 3, "cost_per_km": 1.1, "fixed_cost": 80, "fuel_l_per_km": 0.32})
+
+
 @router.patch("/retailers", tags=["Retailers"], openapi_extra=takes(BulkEdit, {"A longer stop": BULK_EDIT}))
 def change_retailers(body: JsonBody, caller: CurrentCaller, database: Db) -> Upserted:
     """Gives several retailers the same values, and keeps their other fields. If one is refused, none is changed."""
     edit = BulkEdit.parse(body, "retailers")
     with database.writing() as session:
         return edit_retailers(session, edit, caller.label)
-
-
-_add_routes(HUBS, "H1", {"name": "Chiang Mai", "lat": 18.79, "lon": 98.98, "stock": 92, "holding_cost": 5.2})
-_add_routes(RETAILERS, "R1", {"name": "Mae On", "lat": 18.78, "lon": 99.25, "window": ["08:00", "12:00"]})
-_add_routes(TRUCKS, "T1", {"capacity": 30, "count": 3, "cost_per_km": 1.1, "fixed_cost": 80, "fuel_l_per_km": 0.32})

@@ -110,6 +110,9 @@ def test_approval_judges_a_plan_by_the_same_service_time_and_by_its_sizes(api, d
     put(api, "/trucks/T", truck | {"capacities": {"m3": 7}})
     assert "m3" in refusal()
     put(api, "/trucks/T", truck | {"capacities": {"m3": 8}})
+    api.patch(f"/forecasts/{DAY}", json=[{"retailer": "A", "ready": "12:00"}])
+    assert "can no longer" in refusal()
+    api.patch(f"/forecasts/{DAY}", json=[{"retailer": "A", "ready": "05:00"}])
     assert refusal() is None
 
 
