@@ -21,6 +21,8 @@ export function difference(value, unit, decimals = 0) {
 
 export const counted = (number, noun) => figure(number, number === 1 ? noun : `${noun}s`);
 
+export const listed = (texts) => new Intl.ListFormat("en-GB").format(texts);
+
 const twoDigits = (number) => String(number).padStart(2, "0");
 
 export const clock = (minute) => `${twoDigits(Math.floor(minute / 60))}:${twoDigits(minute % 60)}`;

@@ -1,14 +1,28 @@
 """The JSON that the plan pages' scripts draw. It is far leaner than a plan file, as the editor gets it at each move."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from app.data.plans.models import PlanRow, RunRow
 from app.data.plans.numbering import fault_of
 from app.problems.evaluator_cache import evaluator_of
-from app.web.runs.view import PlanView, shares_of
-from solvers import Evaluation, Evaluator, Plan, Retailer, Route, Violation, span_minutes
+from app.runs.editing.fleet import is_whole, largest_load, last_vehicles
+from app.web.runs.view import PlanView, loading_minute, shares_of
+from solvers import Evaluation, Evaluator, Plan, Retailer, Route, Truck, Violation, window_minutes
+
+TRUCK_FIELDS = {
+    "id",
+    "capacity",
+    "capacities",
+    "count",
+    "range_km",
+    "vehicle_names",
+    "max_trips",
+    "returns_home",
+    "max_shift_hours",
+    "cost_per_hour",
+}
 
 
 def board_data(run: RunRow, version: PlanRow, view: PlanView) -> dict[str, Any]:
@@ -17,21 +31,30 @@ def board_data(run: RunRow, version: PlanRow, view: PlanView) -> dict[str, Any]:
     trucks = {truck.id: number for number, truck in enumerate(problem.trucks)}
     for marker, hub in zip(data["hubs"], problem.hubs, strict=True):
         marker |= {"id": hub.id, "unavailable": hub.id in (problem.unavailable_hubs or ())}
+    solved = run.plans[0].read()
+    split, fleet = _split(solved) | _split(view.plan), [truck for truck in problem.trucks if truck.count]
     # A stop or a load that was taken out of an earlier version goes back with the solver's share.
-    shares = shares_of(problem, run.plans[0].read()) if problem.cut_in_proportion else {}
-    shares |= {retailer: share for retailer, share in view.shares.items() if not evaluator.may_be_split(retailer)}
+    solved_shares = shares_of(problem, solved)
     for marker, retailer in zip(data["retailers"], view.on_board, strict=True):
-        marker |= _order(evaluator, retailer) | ({"share": shares[retailer.id]} if retailer.id in shares else {})
-    for entry, route in zip(data["routes"], view.plan.routes, strict=True):
-        entry |= {"truck": trucks[route.truck], "loads": [(stop.delivery, stop.pickup) for stop in route.stops]}
+        marker |= _order(retailer) | _splitting(evaluator, fleet, retailer, retailer.id in split)
+        own = None if marker.get("in_loads") else view.shares.get(retailer.id)
+        if (share := solved_shares.get(retailer.id) if own is None else own) is not None:
+            marker["share"] = share
+    for entry, route, vehicle in zip(data["routes"], view.plan.routes, _vehicles(view.plan), strict=True):
+        entry |= {"truck": trucks[route.truck], "vehicle": vehicle, "trip": route.trip or 1}
+        entry["loads"] = [(stop.delivery, stop.pickup) for stop in route.stops]
+    last, reserved = last_vehicles(problem, solved.routes), problem.reserved_vehicles or {}
     violations = [Violation(**violation) for violation in version.violations or ()]
     return data | {
         "network": problem.network,
         "cuts": bool(problem.cut_in_proportion),
         "currency": run.currency,
         "unit": run.unit,
+        "shows_vehicles": view.shows_vehicles,
         "trucks": [
-            truck.model_dump(include={"id", "capacity", "count", "range_km"}) | {"name": view.truck_names[truck.id]}
+            truck.model_dump(include=TRUCK_FIELDS, exclude_none=True)
+            | {"name": view.truck_names[truck.id], "home": evaluator.hub_numbers.get(truck.hub or "")}
+            | {"last_vehicle": last[truck.id], "reserved": reserved.get(truck.id, ())}
             for truck in problem.trucks
         ],
         "verdict": verdict(evaluator, view.plan, violations),
@@ -55,26 +78,64 @@ def verdict(evaluator: Evaluator, plan: Plan | Evaluation, violations: Sequence[
     }
 
 
-def _order(evaluator: Evaluator, retailer: Retailer) -> dict[str, Any]:
+def _split(plan: Plan) -> set[str]:
+    """Return the ids of the retailers that `plan` visits more than once."""
+    visits = Counter(stop.retailer for route in plan.routes for stop in route.stops)
+    return {retailer for retailer, count in visits.items() if count > 1}
+
+
+def _vehicles(plan: Plan) -> Iterator[int]:
+    """Yield the vehicle of each route. In a plan of version 1.0.0, which names none, each route has its own."""
+    seen: Counter[str] = Counter()
+    for route in plan.routes:
+        seen[route.truck] += 1
+        yield route.vehicle or seen[route.truck]
+
+
+def _order(retailer: Retailer) -> dict[str, Any]:
+    measures = [*(retailer.delivery_sizes or ()), *(retailer.pickup_sizes or ())]
     optional = {
         "address": retailer.address,
-        "window": retailer.window and span_minutes(retailer.window),
-        "splits": evaluator.may_be_split(retailer.id),
+        "windows": (retailer.window or retailer.windows) and window_minutes(retailer),
+        "sizes": {measure: retailer.size_of(measure, retailer.delivery, retailer.pickup) for measure in measures},
+        "requires": retailer.requires,
+        "ready": retailer.ready,
     }
-    order = {"id": retailer.id, "order": (retailer.delivery, retailer.pickup)}
-    return order | {name: value for name, value in optional.items() if value}
+    return {"id": retailer.id, "order": (retailer.delivery, retailer.pickup)} | _without_empty(optional)
+
+
+def _splitting(evaluator: Evaluator, fleet: Sequence[Truck], retailer: Retailer, is_split: bool) -> dict[str, Any]:
+    """Return whether an order `splits` by the rules, and whether it goes `in_loads` because it must or already does.
+
+    An order that no truck takes whole also gets its `largest_load`.
+    """
+    if not evaluator.may_be_split(retailer.id):
+        return {}
+    load = largest_load(fleet, retailer)
+    is_too_large = any(load) and not is_whole(load, retailer)
+    return _without_empty({"splits": True, "in_loads": is_split or is_too_large, "largest_load": is_too_large and load})
 
 
 def _figures(route: Route) -> dict[str, Any]:
     """Return a route's cost, distance, load and times. Clock times are whole minutes, as pages show them.
 
-    Each of the `calls` is a stop's arrival, start of service and departure.
+    Each of the `calls` is a stop's arrival, start of service and departure, and each of the `breaks` a span.
     """
-    return route.model_dump(include={"cost", "distance_km", "co2_kg", "peak_load", "driving_minutes"}) | {
-        "departure": round(route.departure_minute),
-        "arrival": round(route.arrival_minute),
-        "calls": [
-            (round(stop.arrival_minute), round(stop.service_start_minute), round(stop.departure_minute))
-            for stop in route.stops
-        ],
-    }
+    breaks = [(round(rest.start_minute), round(rest.start_minute + rest.minutes)) for rest in route.breaks]
+    return (
+        route.model_dump(include={"cost", "distance_km", "co2_kg", "peak_load", "driving_minutes"})
+        | _without_empty({"peak_sizes": route.peak_sizes, "breaks": breaks})
+        | {
+            "loading": round(loading_minute(route)),
+            "departure": round(route.departure_minute),
+            "arrival": round(route.arrival_minute),
+            "calls": [
+                (round(stop.arrival_minute), round(stop.service_start_minute), round(stop.departure_minute))
+                for stop in route.stops
+            ],
+        }
+    )
+
+
+def _without_empty(fields: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value}

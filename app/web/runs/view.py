@@ -6,8 +6,9 @@ from typing import Any
 
 from app.core.collation import sort_key
 from app.data.plans.models import PlanRow
+from app.data.plans.vehicles import shows_vehicles, vehicle_label
 from app.data.roads.measuring import RoadLegs
-from solvers import TOLERANCE, Plan, Problem, Route, Site, Unserved, tidy
+from solvers import TOLERANCE, Plan, Problem, Route, Site, Unserved, tidy, vehicle_days
 
 
 @dataclass
@@ -28,6 +29,11 @@ def shares_of(problem: Problem, plan: Plan) -> dict[str, float]:
     return {retailer: tidy(delivered[retailer]) for retailer in cut if retailer in delivered}
 
 
+def loading_minute(route: Route) -> float:
+    """Return when loading begins. In a plan of version 1.0.0 it takes no time."""
+    return route.departure_minute if route.loading_minute is None else route.loading_minute
+
+
 class PlanView:
     def __init__(self, problem: Problem, version: PlanRow) -> None:
         plan = version.read()
@@ -45,8 +51,18 @@ class PlanView:
         # An edit that breaks the rules may call where nothing was ordered.
         self.on_board = [shop for shop in problem.retailers if shop.delivery or shop.pickup or shop.id in visited]
         self.fleet_size = sum(truck.count for truck in problem.trucks)
-        self.open_routes = sum(route.end_hub != route.start_hub for route in plan.routes)
+        self.days = [[plan.routes[index] for index in day] for day in vehicle_days(plan.routes)]
+        self.ending_elsewhere = sum(day[-1].end_hub != day[0].start_hub for day in self.days)
+        self.shows_vehicles, self.has_trips = shows_vehicles(plan.routes), len(self.days) < len(plan.routes)
+        self.allows_trips = any(truck.max_trips > 1 for truck in problem.trucks)
+        self.duty_minutes = sum(route.duty_minutes or 0 for route in plan.routes)
+        self.has_loading = any(loading_minute(route) < route.departure_minute for route in plan.routes)
+        self.has_breaks = any(route.breaks for route in plan.routes)
+        self.has_instant_stops = bool(visited) and not any(
+            shop.service_minutes for shop in problem.retailers if shop.id in visited
+        )
         self.is_geographic = any(site.lat is not None for site in problem.sites)
+        self._with_trips = {(day[0].truck, day[0].vehicle) for day in self.days if day[1:]}
         self._first_lon = next((site.lon for site in problem.sites if site.lon is not None), 0)
 
     @property
@@ -57,6 +73,18 @@ class PlanView:
     @property
     def has_map(self) -> bool:
         return self.unplaced < len(self.problem.hubs) + len(self.ordering)
+
+    def trip_name(self, route: Route) -> str:
+        """Return the name of the route's vehicle, with the trip's number if the vehicle makes several."""
+        label = vehicle_label(route, self.truck_names[route.truck])
+        return f"{label}, trip {route.trip}" if (route.truck, route.vehicle) in self._with_trips else label
+
+    def longest_days(self) -> dict[str, float]:
+        """Return by truck id the most km that one vehicle drives."""
+        longest: dict[str, float] = defaultdict(float)
+        for day in self.days:
+            longest[day[0].truck] = max(longest[day[0].truck], sum(route.distance_km for route in day))
+        return longest
 
     def emissions_by(self, field: str) -> list[tuple[str, Emissions]]:
         """Return the routes' distance and CO2 summed by `field`, which is `truck` or `start_hub`, most CO2 first."""

@@ -19,6 +19,7 @@ export class Board {
   // `tools` are the editor's controls. The read-only plan page has none.
   constructor(model, tools) {
     Object.assign(this, { model, tools, node: byId("board") });
+    this.node.classList.toggle("with-vehicles", model.showsVehicles);
     this.list = new RouteList(model, this, tools);
     this.timeline = new Timeline(model, this);
     this.#showRoutes();

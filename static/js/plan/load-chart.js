@@ -1,28 +1,43 @@
-// The load on each leg of a route against the truck's capacity, with returns stacked on deliveries.
+// The load on each leg of a route against the truck's limit, with returns stacked on deliveries.
 
 import { html, svg } from "../dom.js";
+import { quantity } from "../format.js";
 import { onBoard, TOLERANCE } from "./model.js";
 
 const MOST_NUMBERED_LEGS = 20;
 
-export function loadChart(model, route) {
-  const legs = onBoard(route);
-  const { capacity } = model.trucks[route.truck];
+/** Returns a chart of the load, and one of each further measure that the truck limits and the route carries. */
+export function loadCharts(model, route) {
+  const { capacity, capacities } = model.trucks[route.truck];
+  const further = Object.entries(capacities ?? {}).map(([measure, limit]) => {
+    const sizes = model.sizesOn(route, measure);
+    return sizes.flat().some(Boolean) && chart(model, route, sizes, limit, measure);
+  });
+  const key = [["deliveries", "To deliver"], ["returns", "Returns"], ["capacity", "Capacity"]].map(([kind, label]) =>
+    html("li", {}, html("span", { class: `swatch ${kind}` }), label),
+  );
+  return html("div", { class: "load" }, chart(model, route, route.loads, capacity, model.unit), further, html("ul", { class: "key", "aria-hidden": "true" }, key));
+}
+
+// `loads` has the `[delivery, pickup]` of each stop, in `unit`.
+function chart(model, route, loads, capacity, unit) {
+  const legs = onBoard({ loads });
+  const amount = (value) => quantity(value, unit);
   const peak = legs.reduce((most, [deliveries, returns]) => Math.max(most, deliveries + returns), 0);
-  const y = (load) => (100 * (1 - load / (1.04 * Math.max(peak, capacity)))).toFixed(2);
+  const y = (load) => (100 * (1 - load / (1.04 * Math.max(peak, capacity) || 1))).toFixed(2);
   const bars = (from, to) => legs.map((leg, x) => `M${x + 0.04} ${y(from(leg))}V${y(to(leg))}h.92V${y(from(leg))}z`).join("");
-  const summary = `At most ${model.quantity(peak)} of ${model.quantity(capacity)} on board`;
+  const summary = `At most ${amount(peak)} of ${amount(capacity)} on board`;
   const isOver = peak > capacity + TOLERANCE;
   const column = ([deliveries, returns], leg) => {
     const stop = leg < route.stops.length ? leg : null;
     const target = stop === null ? model.hubs[route.end] : model.retailers[route.stops[stop]];
-    const title = `On the way to ${target.name}: ${model.quantity(deliveries)} to deliver, ${model.quantity(returns)} of returns`;
+    const title = `On the way to ${target.name}: ${amount(deliveries)} to deliver, ${amount(returns)} of returns`;
     return html("span", { "data-stop": stop, title }, legs.length <= MOST_NUMBERED_LEGS && (stop === null ? "End" : leg + 1));
   };
   return html(
     "figure",
-    { class: "load" },
-    html("figcaption", { class: isOver ? "fault" : "hint" }, summary, isOver && `: ${model.quantity(peak - capacity)} too much`),
+    {},
+    html("figcaption", { class: isOver ? "fault" : "hint" }, summary, isOver && `: ${amount(peak - capacity)} too much`),
     html(
       "div",
       { class: "load-plot", role: "img", "aria-label": `Load on the way to each stop. ${summary}.` },
@@ -34,13 +49,6 @@ export function loadChart(model, route) {
         svg("path", { class: "capacity", d: `M0 ${y(capacity)}H${legs.length}` }),
       ),
       html("div", { class: "load-legs" }, legs.map(column)),
-    ),
-    html(
-      "ul",
-      { class: "key", "aria-hidden": "true" },
-      [["deliveries", "To deliver"], ["returns", "Returns"], ["capacity", "Capacity"]].map(([kind, label]) =>
-        html("li", {}, html("span", { class: `swatch ${kind}` }), label),
-      ),
     ),
   );
 }

@@ -2,8 +2,12 @@
 
 import { fill, html } from "../dom.js";
 import { clock, duration, figure, quantity, span } from "../format.js";
-import { loadChart } from "./load-chart.js";
+import { breaksBefore, breakText, capitalised, lateBy, waitText, windowsText } from "./calls.js";
+import { tripsOf } from "./days.js";
+import { loadCharts } from "./load-chart.js";
 import { onBoard } from "./model.js";
+
+const sentence = (parts) => capitalised(parts.filter(Boolean).join(" · "));
 
 export class RouteDetails {
   #fillers = [];
@@ -27,13 +31,8 @@ export class RouteDetails {
     const faults = this.#live("ul", { class: "faults" }, ({ figures }) =>
       figures?.faults.map((fault) => html("li", {}, `This route ${fault}`)),
     );
-    const { name, range_km: range } = model.trucks[route.truck];
-    const truck = this.#live("p", { class: "hint" }, ({ figures }) => [
-      name,
-      figures && ` · ${duration(figures.driving_minutes)} driving`,
-      figures && range && ` · ${figure(figures.distance_km, "km")} of ${figure(range, "km")} range`,
-    ]);
-    this.chart = loadChart(model, route);
+    const truck = this.#live("p", { class: "hint" }, (route) => this.#aboutVehicle(route));
+    this.chart = loadCharts(model, route);
     this.controls = tools?.routeControls(index);
     this.node = html("div", { class: "route-body" }, this.controls?.node, table, faults, this.chart, truck);
     this.update(route);
@@ -54,7 +53,7 @@ export class RouteDetails {
   }
 
   partsOf(stop) {
-    return [this.rows[stop], this.chart.querySelector(`[data-stop="${stop}"]`)];
+    return [this.rows[stop], ...this.chart.querySelectorAll(`[data-stop="${stop}"]`)];
   }
 
   #live(tag, attributes, content) {
@@ -63,27 +62,46 @@ export class RouteDetails {
     return node;
   }
 
+  /** Returns the route's truck, and its vehicle's day against the limits that are about the whole day. */
+  #aboutVehicle(route) {
+    const { name, range_km: range, max_shift_hours: hours, cost_per_hour: price } = this.model.trucks[route.truck];
+    const day = tripsOf(this.model.routes, route).map(({ figures }) => figures);
+    if (!day.every(Boolean)) return name;
+    const sum = (field) => day.reduce((total, figures) => total + figures[field], 0);
+    const [from, to] = [day[0].loading, day.at(-1).arrival];
+    const facts = [
+      day.length > 1 ? `${name}, in its whole day of ${day.length} trips` : name,
+      (day.length > 1 || hours || price) && `${span([from, to])}, ${duration(to - from)} on duty${hours ? ` of ${duration(60 * hours)}` : ""}`,
+      `${duration(sum("driving_minutes"))} driving`,
+      range && `${figure(sum("distance_km"), "km")} of ${figure(range, "km")} range`,
+    ];
+    return facts.filter(Boolean).join(" · ");
+  }
+
   #hubRow(role, time, load) {
     const flag = html("span", { class: `flag ${role}` }, role === "start" ? "Start" : "End");
+    const remarks = ({ figures, stops }) => {
+      if (!figures) return null;
+      const breaks = breaksBefore(figures, role === "start" ? -1 : stops.length).map(breakText);
+      const text = sentence([...breaks, role === "start" && figures.loading < figures.departure && `loading from ${clock(figures.loading)}`]);
+      return text && html("div", { class: "hint" }, text);
+    };
     return html(
       "tr",
       { class: "at-hub", "data-hub": role },
       this.#live("td", {}, ({ figures }) => (figures ? clock(figures[time]) : "··:··")),
-      this.#live("th", { scope: "row", colspan: 3 }, (route) => [flag, " ", this.model.hubs[route[role]].name]),
+      this.#live("th", { scope: "row", colspan: 3 }, (route) => [flag, " ", this.model.hubs[route[role]].name, remarks(route)]),
       html("td", { class: "number load-column" }, load),
       this.tools && html("td", { class: "action" }),
     );
   }
 
   #stopRow(stop, load) {
-    const { name, window } = this.model.retailers[this.route.stops[stop]];
+    const { name, windows } = this.model.retailers[this.route.stops[stop]];
     const remarks = this.#live("div", { class: "hint" }, ({ figures }) => {
-      const [arrival, start] = figures?.calls[stop] ?? [];
-      return [
-        window && `Window ${span(window)}`,
-        start > arrival && ` · waits ${duration(start - arrival)}`,
-        window && start > window[1] && html("span", { class: "fault" }, ` · ${duration(start - window[1])} late`),
-      ];
+      const late = figures && windows && lateBy(figures.calls[stop][1], windows);
+      const onTheWay = figures ? [...breaksBefore(figures, stop).map(breakText), waitText(figures, stop)] : [];
+      return [sentence([windows && windowsText(windows), ...onTheWay]), late > 0 && html("span", { class: "fault" }, ` · ${duration(late)} late`)];
     });
     const label = html("button", { type: "button", class: "stop-name", "data-focus": `name-${stop}` }, `${stop + 1}. `, html("bdi", {}, name));
     return html(

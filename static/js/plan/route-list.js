@@ -92,15 +92,16 @@ export class RouteList {
     const { model } = this;
     const { figures } = route;
     const stops = counted(route.stops.length, "stop");
-    const fullness = figures && `${figure((100 * figures.peak_load) / model.trucks[route.truck].capacity, "%")} full`;
+    const name = model.showsVehicles ? html("bdi", {}, model.tripName(route)) : model.title(route);
     entry.route = route;
     fill(
       entry.summary,
       html("span", { class: "route-number" }, route.number),
-      html("strong", {}, model.title(route), figures?.faults.length > 0 && html("span", { class: "badge bad" }, "Breaks a rule")),
+      html("strong", {}, name, figures?.faults.length > 0 && html("span", { class: "badge bad" }, "Breaks a rule")),
       html("span", { class: "number" }, figures ? model.money(figures.cost) : "…"),
+      model.showsVehicles && html("span", { class: "hint hubs" }, model.title(route)),
       html("span", { class: "hint" }, figures ? `${span([figures.departure, figures.arrival])} · ${stops} · ${figure(figures.distance_km, "km")}` : stops),
-      html("span", { class: "hint number" }, fullness),
+      html("span", { class: "hint number" }, figures && model.fullness(route)),
     );
   }
 }

@@ -1,5 +1,7 @@
 // A balanced network: every hub gets back as many trucks of each type as it sends.
 
+import { daysOf } from "../days.js";
+
 /**
  * Returns `[hub, count]` for each hub where the trucks of a type that arrive and leave differ. A positive count is a
  * surplus.
@@ -15,17 +17,18 @@ function surplusOf(draft, truck) {
 }
 
 /**
- * Returns `{route, end}`: a new end hub for one route that brings a type of truck one step nearer to balance, if there
- * is one.
+ * Returns `{route, end}`: a new end hub for one vehicle's last trip that brings a type of truck one step nearer
+ * to balance, if there is one.
  */
 function remedyFor(draft, truck, isFree = () => true) {
   const surplus = surplusOf(draft, truck);
   const extra = new Set(surplus.filter(([, count]) => count > 0).map(([hub]) => hub));
   const short = surplus.filter(([, count]) => count < 0).map(([hub]) => hub);
-  const routes = draft.filter((route) => route.truck === truck && extra.has(route.end) && isFree(route));
-  // Prefer a route that can return to its start hub, and then one that ends at another hub anyway.
-  const route = routes.find(({ start }) => short.includes(start)) ?? routes.find(({ start, end }) => start !== end) ?? routes[0];
-  return route && { route: draft.indexOf(route), end: short.includes(route.start) ? route.start : short[0] };
+  const days = daysOf(draft).map((day) => ({ route: day.at(-1), start: draft[day[0]].start, end: draft[day.at(-1)].end }));
+  const able = days.filter(({ route, end }) => draft[route].truck === truck && extra.has(end) && isFree(draft[route]));
+  // Prefer a vehicle that can return to its start hub, and then one that ends at another hub anyway.
+  const day = able.find(({ start }) => short.includes(start)) ?? able.find(({ start, end }) => start !== end) ?? able[0];
+  return day && { route: day.route, end: short.includes(day.start) ? day.start : short[0] };
 }
 
 /** Returns a new end hub, as `{route, end}`, for each type of truck that is out of balance. */

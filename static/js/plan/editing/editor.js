@@ -3,14 +3,16 @@
 
 import { request } from "../../api.js";
 import { byId } from "../../dom.js";
+import { tripsOf, vehicleKey } from "../days.js";
 import { rebalanced } from "./balance.js";
 import { Judge } from "./judge.js";
-import { keyed, reassigned, routesBody, stopBody, without, withoutEmptyRoutes, withPiece } from "./moves.js";
+import { keyed, lowestFreeNumber, routesBody, stopBody, without, withPiece, withTrip } from "./moves.js";
+import { changedHubs, freeVehicle, settled, withHub, withNewDays } from "./trips.js";
 
 export class Editor extends EventTarget {
   #steps;
   #at = 0;
-  /** The keys of the locked routes. */
+  /** The keys of the routes that the user has locked. */
   locked = new Set();
   /** Why the draft has no verdict, if the server could not give one. */
   failure = null;
@@ -21,7 +23,6 @@ export class Editor extends EventTarget {
     this.#steps = [{ draft: this.saved }];
     this.judge = new Judge(model, runId, this.saved);
     model.routes = this.saved.map((route) => this.judge.shown(route));
-    this.largestLoad = Math.max(0, ...model.trucks.filter(({ count }) => count).map(({ capacity }) => capacity));
   }
 
   get draft() {
@@ -30,6 +31,12 @@ export class Editor extends EventTarget {
 
   get verdict() {
     return this.judge.verdictOn(this.draft);
+  }
+
+  /** The locked routes, with the other trips of their vehicles. */
+  get lockedRoutes() {
+    const vehicles = new Set(this.draft.filter(({ key }) => this.locked.has(key)).map(vehicleKey));
+    return this.draft.filter((route) => vehicles.has(vehicleKey(route)));
   }
 
   get isUnsaved() {
@@ -54,20 +61,21 @@ export class Editor extends EventTarget {
       return { retailer: stops[spot.stop], load: loads[spot.stop] };
     }
     const { retailer, load } = this.left.find((entry) => entry.retailer === spot.retailer);
-    return { retailer, load: this.model.retailers[retailer].splits ? load.map((amount) => Math.min(amount, this.largestLoad)) : load };
+    const { largest_load: most } = this.model.retailers[retailer];
+    return { retailer, load: most ? load.map((amount, kind) => Math.min(amount, most[kind])) : load };
   }
 
   /** Asks the server where a piece could be inserted. Returns the places best first, in the form that `move` takes. */
   async placesFor(spot, piece = this.pieceAt(spot)) {
     const { model } = this;
-    const rest = without(model, this.draft, spot);
     // A route that the move empties frees its truck, and is no place to go.
-    const kept = rest.flatMap((route, index) => (route.stops.length ? [index] : []));
-    const body = { routes: routesBody(model, this.#balanced(withoutEmptyRoutes(rest), spot.route).draft), stop: stopBody(model, piece.retailer, piece.load) };
+    const rest = this.#without(spot).draft;
+    const indices = new Map(this.draft.map(({ key }, index) => [key, index]));
+    const body = { routes: routesBody(model, rest), stop: stopBody(model, piece.retailer, piece.load) };
     const indexOf = (list, id) => list.findIndex((each) => each.id === id);
     return (await request("POST", `/runs/${this.runId}/placements`, body)).map((place) => ({
       ...place,
-      route: place.route === null ? null : kept[place.route],
+      route: place.route === null ? null : indices.get(rest[place.route].key),
       truck: indexOf(model.trucks, place.truck),
       start: indexOf(model.hubs, place.start_hub),
       end: indexOf(model.hubs, place.end_hub),
@@ -76,44 +84,64 @@ export class Editor extends EventTarget {
 
   /** Moves a piece to `place`, whose position is counted without the piece. Returns the piece's new spot. */
   move(spot, place, piece = this.pieceAt(spot)) {
+    const { model } = this;
     const isSameLoad = String(piece.load) === String(this.pieceAt(spot).load);
     if (place.route === spot.route && place.position === spot.stop && isSameLoad) return spot;
-    const moved = withPiece(this.model, without(this.model, this.draft, spot), piece, place);
-    const draft = withoutEmptyRoutes(moved);
-    const route = draft.indexOf(moved.at(place.route ?? -1));
-    const where = `${place.route === null ? "the new " : ""}route ${draft[route].number}`;
-    const text = `${this.model.retailers[piece.retailer].name} is now stop ${place.position + 1} of ${where}.`;
-    this.#push(this.#balanced(draft, spot.route), text + dropped(moved, spot), draft[route].key);
-    return { route, stop: place.position };
+    const rest = this.#without(spot);
+    const target = place.route === null ? null : rest.draft.findIndex(({ key }) => key === this.draft[place.route].key);
+    const draft = settled(model, rest.draft, withPiece(model, rest.draft, piece, { ...place, route: target }, lowestFreeNumber(this.draft)));
+    const index = target ?? draft.length - 1;
+    const route = draft[index];
+    const where = `${target === null ? "the new " : ""}route ${route.number}${model.showsVehicles ? ` (${model.tripName(route)})` : ""}`;
+    const text = `${model.retailers[piece.retailer].name} is now stop ${place.position + 1} of ${where}.`;
+    this.#push({ ...rest, draft }, text + this.#dropped(spot), route.key);
+    return { route: index, stop: place.position };
   }
 
-  /**
-   * Moves a piece to the best place on a route, or to a new route for null. Returns its new spot, or nothing if it did
-   * not move.
-   */
+  /** Moves a piece to the best place on a route. Returns its new spot, or nothing if it did not move. */
   async moveToRoute(spot, route) {
-    if (route === spot.route) return spot;
-    const { draft } = this;
-    try {
-      const place = (await this.placesFor(spot)).find((each) => each.route === route);
-      if (draft !== this.draft) return undefined;
-      if (place) return this.move(spot, place);
-      this.#emit("problem", "There is no truck for a new route.");
-    } catch (error) {
-      this.#emit("problem", `The stop was not moved. ${error.message}`);
-    }
+    return route === spot.route ? spot : this.#moveToBest(spot, (place) => place.route === route);
+  }
+
+  /** Moves a piece to a new trip of the vehicle that drives `trip`, or else to a vehicle of its own. */
+  async moveToNewRoute(spot, trip) {
+    return this.#moveToBest(spot, (place) => place.route === null && (trip ? vehicleKey(place) === vehicleKey(trip) : place.vehicle === null));
   }
 
   takeOut(spot) {
-    const rest = without(this.model, this.draft, spot);
-    const draft = withoutEmptyRoutes(rest);
     const text = `${this.model.retailers[this.pieceAt(spot).retailer].name} is taken out.`;
-    this.#push(this.#balanced(draft, spot.route), text + dropped(rest, spot), this.draft[spot.route].key);
+    this.#push(this.#without(spot), text + this.#dropped(spot), this.draft[spot.route].key);
   }
 
-  reassign(index, changes, text) {
-    const draft = reassigned(this.model, this.draft, index, changes);
-    this.#push(this.#balanced(draft, index, "end" in changes), text, this.draft[index].key);
+  /** Changes a route's `start` or `end`. With an end of null, the server picks the hub. */
+  changeHub(index, role, hub) {
+    const { model, draft } = this;
+    const text = `The ${role} hub of route ${draft[index].number} is now ${model.hubs[hub]?.name ?? "the nearest"}.`;
+    this.#push(this.#finished(withHub(model, draft, index, role, hub), index, role === "end"), text, draft[index].key, role);
+  }
+
+  changeTruck(index, truck) {
+    const { model, draft } = this;
+    const moved = withTrip(draft, index, { truck, vehicle: freeVehicle(model, draft, truck) }, 0);
+    this.#push(this.#finished(moved, index), `The truck of route ${draft[index].number} is now ${model.trucks[truck].name}.`, draft[index].key);
+  }
+
+  /** Gives a route to a vehicle, after `place` of its other trips, or else in the order of their departures. */
+  moveTrip(index, vehicle, place = this.#placeByTime(index, vehicle)) {
+    const route = this.draft[index];
+    if (vehicleKey(vehicle) === vehicleKey(route) && place + 1 === route.trip) return;
+    const other = this.swapsWith(index, vehicle);
+    const moved = withTrip(this.draft, index, vehicle, place);
+    const result = this.#finished(other ? withTrip(moved, moved.indexOf(other), route, 0) : moved, index);
+    const names = [index, ...(other ? [moved.indexOf(other)] : [])].map((at) => result.draft[at]);
+    this.#push(result, names.map((each) => `Route ${each.number} now goes with ${this.model.tripName(each)}.`).join(" "), route.key);
+  }
+
+  /** Returns the route that would trade vehicles with this one, if `vehicle` has made the only trip that it may. */
+  swapsWith(index, vehicle) {
+    const route = this.draft[index];
+    const isFull = this.model.trucks[vehicle.truck].max_trips === 1 && route.trips === 1 && vehicleKey(vehicle) !== vehicleKey(route);
+    return isFull ? tripsOf(this.draft, vehicle)[0] : undefined;
   }
 
   undo() {
@@ -143,17 +171,46 @@ export class Editor extends EventTarget {
     });
   }
 
-  // `index` is that of the edited route in the present draft. A locked route keeps its end.
-  #balanced(draft, index, keepsEnd = false) {
-    const edited = this.draft[index];
-    const isFree = ({ key }) => (key === edited.key ? !keepsEnd : !this.locked.has(key));
-    return rebalanced(this.model, this.draft, draft, edited, isFree);
+  async #moveToBest(spot, isWanted) {
+    const { draft } = this;
+    try {
+      const place = (await this.placesFor(spot)).find(isWanted);
+      if (draft !== this.draft) return undefined;
+      if (place) return this.move(spot, place);
+      this.#emit("problem", "There is no truck for a new route.");
+    } catch (error) {
+      this.#emit("problem", `The stop was not moved. ${error.message}`);
+    }
   }
 
-  // `selected` is the key of the route to show.
-  #push({ draft, changed }, edit, selected) {
-    const endOf = (index) => this.model.hubs[draft[index].end].name;
-    const text = edit + changed.map((index) => ` To keep the balance, route ${draft[index].number} now ends at ${endOf(index)}.`).join("");
+  #placeByTime(index, vehicle) {
+    const { routes } = this.model;
+    const leavesLater = ({ figures }) => figures?.departure > routes[index].figures?.departure;
+    return tripsOf(routes, vehicle).filter((route) => route !== routes[index] && !leavesLater(route)).length;
+  }
+
+  #without(spot) {
+    return this.#finished(without(this.model, this.draft, spot), spot.route);
+  }
+
+  #dropped({ route }) {
+    return this.draft[route]?.stops.length === 1 ? ` Route ${this.draft[route].number} had no other stop and is removed.` : "";
+  }
+
+  // Returns what `rebalanced` does. `index` is that of the edited route in the present draft. A locked route keeps its end.
+  #finished(draft, index, keepsEnd = false) {
+    const [edited, locked] = [this.draft[index], new Set(this.lockedRoutes.map(({ key }) => key))];
+    const isFree = ({ key }) => (key === edited.key ? !keepsEnd : !locked.has(key));
+    return rebalanced(this.model, this.draft, settled(this.model, this.draft, draft), edited, isFree);
+  }
+
+  // `selected` is the key of the route to show, and `chosen` the hub of it that the user has just set, if any.
+  #push({ draft: edited, changed }, edit, selected, chosen) {
+    const draft = withNewDays(this.draft, edited);
+    const isSaid = (index, role) => (draft[index].key === selected && role === chosen) || (role === "end" && changed.includes(index));
+    const followed = this.model.showsVehicles ? changedHubs(this.model.routes, draft).filter((change) => !isSaid(...change)) : [];
+    const news = (index, role) => `${draft[index].number} now ${role}s at ${this.model.hubs[draft[index][role]].name}.`;
+    const text = [edit, ...followed.map((change) => `Route ${news(...change)}`), ...changed.map((index) => `To keep the balance, route ${news(index, "end")}`)].join(" ");
     const selectedBefore = this.draft[this.board.selected]?.key;
     this.#steps.splice(++this.#at, Infinity, { draft, text, selected, selectedBefore });
     this.#arrive(text, selected);
@@ -178,8 +235,4 @@ export class Editor extends EventTarget {
   #emit(type, detail) {
     this.dispatchEvent(new CustomEvent(type, { detail }));
   }
-}
-
-function dropped(draft, { route }) {
-  return draft[route]?.stops.length === 0 ? ` Route ${draft[route].number} had no other stop and is removed.` : "";
 }

@@ -3,6 +3,7 @@
 import { toneClass } from "../../map/tones.js";
 import { byId, fill, html } from "../../dom.js";
 import { difference } from "../../format.js";
+import { vehicleKey } from "../days.js";
 import { tidy } from "../model.js";
 import { without } from "./moves.js";
 
@@ -15,7 +16,17 @@ const BREAKS = {
   driving_limit: "Drives too long",
   range: "Out of range",
   unreachable: "Unreachable",
+  features: "Lacks a feature",
+  hub_hours: "The hub is closed",
+  shift: "Ends after the shift",
+  shift_hours: "On duty too long",
+  trips: "Too many trips",
+  next_trip: "Trips do not meet",
+  returns_home: "Does not return home",
 };
+
+/** Returns what tells a place's route from the others: its index or, for a new one, its vehicle. */
+const targetOf = (place) => place.route ?? (place.vehicle && vehicleKey(place));
 
 export class MoveDialog {
   #asked = 0;
@@ -31,7 +42,12 @@ export class MoveDialog {
     // If the draft changes while the dialog is open, its indices may point at another stop, so it closes.
     editor.addEventListener("change", () => (this.draft === editor.draft ? this.#showCosts() : this.dialog.close()));
     byId("move-places").addEventListener("change", () => this.#listPositions());
-    byId("move-load").addEventListener("change", () => this.form.reportValidity() && this.#listPlaces(this.#chosen()?.route));
+    byId("move-load").addEventListener("change", () => this.form.reportValidity() && this.#listPlaces(this.#chosen()));
+    byId("move-part").addEventListener("click", () => {
+      byId("move-part").hidden = true;
+      byId("move-load").hidden = byId("move-load").disabled = false;
+      byId("move-delivery").focus();
+    });
     byId("take-out").addEventListener("click", () => finish(() => editor.takeOut(this.spot) ?? { retailer: this.retailer }));
     this.form.addEventListener("submit", (event) => {
       event.preventDefault();
@@ -44,20 +60,24 @@ export class MoveDialog {
 
   open(spot) {
     const { retailer, load } = this.editor.pieceAt(spot);
-    const { name, splits, order } = this.model.retailers[retailer];
+    const { name, splits, largest_load, order } = this.model.retailers[retailer];
     Object.assign(this, { spot, retailer, load, draft: this.editor.draft });
     byId("move-title").textContent = `Move ${name}`;
     byId("take-out").hidden = spot.route === undefined;
-    byId("move-load").hidden = byId("move-load").disabled = !splits && !this.model.cuts;
-    for (const hint of byId("move-load").querySelectorAll("[data-for]")) hint.hidden = hint.dataset.for !== (splits ? "load" : "share");
+    // With mixed trucks most orders may be split, but few are. Their quantities stay out of the way until asked for.
+    const kind = largest_load ? "load" : this.model.getsShare(retailer) ? "share" : splits ? "part" : null;
+    byId("move-part").hidden = !(kind === "part" && String(load) === String(order));
+    const hasQuantities = Boolean(kind) && byId("move-part").hidden;
+    byId("move-load").hidden = byId("move-load").disabled = !hasQuantities;
+    for (const hint of byId("move-load").querySelectorAll("[data-for]")) hint.hidden = hint.dataset.for !== kind;
     // Only a split order may leave returns behind.
-    byId("move-pickup").readOnly = !splits;
+    byId("move-pickup").readOnly = kind === "share";
     const others = without(this.model, this.draft, spot).flatMap(({ stops, loads }) => loads.filter((_, stop) => stops[stop] === retailer));
     this.#quantities.forEach((input, kind) => {
       Object.assign(input, { value: load[kind], max: Math.max(load[kind], tidy(others.reduce((left, other) => left - other[kind], order[kind]))) });
     });
     this.dialog.showModal();
-    this.#listPlaces().then(() => splits || this.form.querySelector(":checked[name=place]")?.focus());
+    this.#listPlaces().then(() => (hasQuantities && kind !== "share") || this.form.querySelector(":checked[name=place]")?.focus());
   }
 
   get #quantities() {
@@ -77,7 +97,7 @@ export class MoveDialog {
     byId("move-status").textContent = text;
   }
 
-  // `wanted` is the route to preselect.
+  // `wanted` is an earlier place, whose route is to be preselected.
   async #listPlaces(wanted) {
     const asked = ++this.#asked;
     byId("move-confirm").disabled = true;
@@ -89,7 +109,7 @@ export class MoveDialog {
     if (!places.length) return this.#say("There is no route and no truck to put it on.");
     this.#places = places;
     const present = places.find(({ route }) => route === this.spot.route);
-    const first = places.find(({ route }) => route === wanted) ?? places.find((place) => place !== present) ?? present;
+    const first = places.find((place) => wanted && targetOf(place) === targetOf(wanted)) ?? places.find((place) => place !== present) ?? present;
     this.#say("Best first, each with its effect on the total cost.");
     fill(byId("move-places"), places.map((place, index) => this.#option(place, index, place === first)));
     byId("move-confirm").disabled = false;
@@ -108,15 +128,22 @@ export class MoveDialog {
   #option(place, index, checked) {
     const { model } = this;
     const isNew = place.route === null;
-    const name = isNew ? "A new route" : `Route ${model.routes[place.route].number}${place.route === this.spot.route ? " (its own)" : ""}`;
-    const badges = place.breaks.map((rule) => html("span", { class: "badge bad" }, BREAKS[rule] ?? "Breaks a rule"));
+    const route = model.routes[place.route];
+    const newName = place.vehicle === null ? "A new route" : `A new trip of ${model.vehicleName(place)}`;
+    const name = isNew ? newName : `Route ${route.number}${place.route === this.spot.route ? " (its own)" : ""}`;
+    const driven = route && model.showsVehicles ? model.tripName(route) : isNew && place.vehicle !== null ? `as trip ${place.trip}` : model.trucks[place.truck].name;
+    const badges = place.breaks.map((rule) => html("span", { class: "badge bad" }, this.#ruleText(rule, place) ?? "Breaks a rule"));
     return html(
       "label",
       { class: isNew ? "place" : `place ${toneClass(place.route)}` },
       html("input", { type: "radio", name: "place", value: index, checked }),
-      html("span", {}, html("strong", {}, name), " ", badges, html("div", { class: "hint" }, `${model.title(place)} · ${model.trucks[place.truck].name}`)),
+      html("span", {}, html("strong", {}, name), " ", badges, html("div", { class: "hint" }, `${model.title(place)} · ${driven}`)),
       html("span", { class: "number" }),
     );
+  }
+
+  #ruleText(rule, { truck }) {
+    return rule === "capacity" && this.model.trucks[truck].capacities ? "Does not fit" : BREAKS[rule];
   }
 
   #listPositions() {

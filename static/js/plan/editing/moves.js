@@ -1,14 +1,17 @@
 // The edits, as functions from one draft to the next. A draft is a list of routes, and unchanged routes keep their
-// identity.
+// identity. `settled` in trips.js finishes an edit.
 //
 // A route's `key` lasts through its edits. With `autoEnd` the server picks its end hub; with `endChosen` the user has.
+
+import { tripsOf } from "../days.js";
+import { endsFreely, freeVehicle } from "./trips.js";
 
 let lastKey = 0;
 export const keyed = (route) => ({ ...route, key: ++lastKey });
 
 function withStops(model, route, stops, loads) {
   const hasNewLastStop = stops.at(-1) !== route.stops.at(-1);
-  const autoEnd = route.autoEnd || (hasNewLastStop && model.network === "open" && !route.endChosen);
+  const autoEnd = route.autoEnd || (hasNewLastStop && endsFreely(model, route) && !route.endChosen);
   return { ...route, stops, loads, autoEnd };
 }
 
@@ -20,35 +23,26 @@ export function without(model, draft, { route, stop }) {
 }
 
 /**
- * Returns the draft with a stop inserted at `place`: `{route, position}`, or `{route: null, truck, start, end}` for a
- * new route.
+ * Returns the draft with a stop inserted at `place`: `{route, position}`, or `{route: null, truck, vehicle, trip, start,
+ * end}` for a new route. With a `vehicle` of null, that gets a vehicle of its own.
  */
-export function withPiece(model, draft, { retailer, load }, place) {
+export function withPiece(model, draft, { retailer, load }, place, newNumber) {
   if (place.route === null) {
     const { truck, start, end } = place;
-    return [...draft, keyed({ number: lowestFreeNumber(draft), truck, start, end, stops: [retailer], loads: [load], autoEnd: model.network === "open" })];
+    const day = { vehicle: place.vehicle ?? freeVehicle(model, draft, truck), trip: place.trip - 0.5, trips: 1, endsDay: true };
+    const route = { number: newNumber, truck, ...day, start, end, stops: [retailer], loads: [load] };
+    return [...draft, keyed({ ...route, autoEnd: endsFreely(model, route) })];
   }
   const old = draft[place.route];
   const [stops, loads] = [old.stops.toSpliced(place.position, 0, retailer), old.loads.toSpliced(place.position, 0, load)];
   return draft.with(place.route, withStops(model, old, stops, loads));
 }
 
-/**
- * Returns the draft with a route's `truck`, `start` or `end` changed. With an `end` of null, the server picks the end
- * hub.
- */
-export function reassigned(model, draft, index, changes) {
-  const route = { ...draft[index], ...changes };
-  if ("end" in changes) {
-    const autoEnd = changes.end === null;
-    Object.assign(route, { end: changes.end ?? draft[index].end, autoEnd, endChosen: !autoEnd });
-  }
-  const goesHome = model.network === "closed" || (model.network === "balanced" && draft[index].end === draft[index].start);
-  if (goesHome && "start" in changes) route.end = route.start;
-  return draft.with(index, route);
+/** Returns the draft with a route given to a vehicle, after `place` of that vehicle's other trips. */
+export function withTrip(draft, index, { truck, vehicle }, place) {
+  const next = tripsOf(draft, { truck, vehicle }).filter((route) => route !== draft[index])[place];
+  return draft.with(index, { ...draft[index], truck, vehicle, trip: next ? next.trip - 0.5 : Infinity });
 }
-
-export const withoutEmptyRoutes = (draft) => draft.filter((route) => route.stops.length);
 
 export const stopBody = (model, retailer, [delivery, pickup]) => ({ retailer: model.retailers[retailer].id, delivery, pickup });
 
@@ -57,13 +51,15 @@ export function routesBody(model, draft) {
   return draft.map((route) => ({
     number: route.number,
     truck: model.trucks[route.truck].id,
+    vehicle: route.vehicle,
+    trip: route.trip,
     start_hub: model.hubs[route.start].id,
     end_hub: route.autoEnd ? null : model.hubs[route.end].id,
     stops: route.stops.map((retailer, stop) => stopBody(model, retailer, route.loads[stop])),
   }));
 }
 
-function lowestFreeNumber(draft) {
+export function lowestFreeNumber(draft) {
   const taken = new Set(draft.map(({ number }) => number));
   let number = 1;
   while (taken.has(number)) number++;

@@ -2,23 +2,24 @@
 
 import { Board, boardData } from "../board.js";
 import { byId } from "../../dom.js";
-import { counted } from "../../format.js";
 import { Model } from "../model.js";
 import { mountDragging, sourceOf } from "./dragging.js";
 import { Editor } from "./editor.js";
+import { mountLocks } from "./locks.js";
 import { MoveDialog } from "./move-dialog.js";
 import { Saving } from "./saving.js";
 import { mountSummary } from "./summary.js";
 import { Tools } from "./tools.js";
 
 const settings = byId("editor").dataset;
-const editor = new Editor(new Model(boardData()), settings.run);
+const editor = new Editor(new Model(boardData(), { isEditable: true }), settings.run);
 const dialog = new MoveDialog(editor, focusOn);
 const tools = new Tools(editor, (spot) => dialog.open(spot));
 const board = (editor.board = new Board(editor.model, tools));
 new Saving(editor, settings);
 mountSummary(editor, tools);
 mountDragging(editor, board);
+mountLocks(editor, board);
 
 /** Moves the keyboard's focus to a stop that has just been moved. */
 function focusOn(spot) {
@@ -61,23 +62,3 @@ document.addEventListener("keydown", (event) => {
   else editor.undo();
 });
 for (const button of document.querySelectorAll("[data-close]")) button.addEventListener("click", () => button.closest("dialog").close());
-
-function showLocks() {
-  const isLocked = editor.draft.map(({ key }) => editor.locked.has(key));
-  const count = isLocked.filter(Boolean).length;
-  for (const box of board.node.querySelectorAll("[data-lock]")) {
-    box.checked = isLocked[box.dataset.lock];
-    box.setAttribute("aria-label", `Lock route ${editor.draft[box.dataset.lock].number}`);
-  }
-  Object.assign(byId("lock-all"), { checked: count > 0 && count === isLocked.length, indeterminate: count > 0 && count < isLocked.length });
-  byId("replan").textContent = count ? `Re-optimise around ${counted(count, "route")}…` : "Re-optimise…";
-}
-
-board.node.addEventListener("change", ({ target }) => {
-  if (!target.matches("#lock-all, [data-lock]")) return;
-  const routes = target.id === "lock-all" ? editor.draft : [editor.draft[target.dataset.lock]];
-  for (const { key } of routes) editor.locked[target.checked ? "add" : "delete"](key);
-  showLocks();
-});
-editor.addEventListener("change", showLocks);
-showLocks();

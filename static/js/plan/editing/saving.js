@@ -52,12 +52,13 @@ export class Saving {
     byId("replan-scope").textContent = locked
       ? `${counted(locked, "locked route")} ${locked === 1 ? "stays as it is" : "stay as they are"}. ${others} planned again.`
       : "No route is locked, so the whole day is planned again. Tick Lock on the routes that must stay.";
+    byId("replan-days").hidden = !this.editor.draft.some(({ trips }) => trips > 1);
     byId("replan-unsaved").hidden = !this.editor.isUnsaved;
     open(byId("replan-dialog"));
   }
 
   #lockedNumbers() {
-    return this.editor.draft.filter(({ key }) => this.editor.locked.has(key)).map(({ number }) => number);
+    return this.editor.lockedRoutes.map(({ number }) => number);
   }
 
   async #attempt(dialog, action) {

@@ -1,12 +1,15 @@
+import json
 import re
 
 import pytest
 
+from app.runs.planning.service import get_run
 from app.runs.workers.service import Identity, beat
 from tests.support.databases import sqlite_only
 from tests.support.editing import order, route, save, solved, store_shops
 from tests.support.planning import DAY, put, set_columns, submit
 from tests.support.servers import pages_for
+from tests.support.trips import fleet_day, laid_out, trip
 
 SEPARATE = [route("Depot", "A"), route("Depot", "B"), route("Port", "C")]
 
@@ -110,3 +113,39 @@ def test_a_waiting_run_says_what_it_waits_for(api, pages, database, config):
     assert "1 earlier run has yet to end" in words(pages.get(f"/runs/{second}/progress"))
     set_columns(database, second, waits_for=first)
     assert f'href="/runs/{first}"' in pages.get(f"/runs/{second}/progress").text
+
+
+@sqlite_only
+def test_trucks_are_counted_as_vehicles_and_the_costs_add_up_with_the_hours(api, pages, database):
+    van = {"cost_per_hour": 30, "fixed_cost": 50, "range_km": 300}
+    routes = [trip(1, 1, "West", "AB"), trip(1, 2, "East", "DC")]
+    text = words(pages.get(laid_out(api, database, {"problem": fleet_day(van)}, routes)))
+    assert "Trucks used 1 of 3 On 2 trips None ends at another hub" in text
+    kinds = re.search(r"Cost by kind(.*)Cost by hub", text)[1]
+    assert re.findall(r"(\d+)\.00 EUR", kinds) == ["200", "50", "100", "0", "0", "350"]
+    for part in ("Trucks 1 used", "Hours 3 h 20 min on duty", "Route 2 Van 1, trip 2", "Trips out", "200 km of 300 km"):
+        assert part in text
+
+
+@sqlite_only
+def test_a_plain_plan_has_no_word_of_vehicles_trips_or_hours(pages, run):
+    assert not re.findall(r"\b(?:[Tt]rips?|[Vv]ehicles?|Hours|Break|0 minutes)\b", words(pages.get(run)))
+
+
+@sqlite_only
+def test_a_plan_whose_stops_take_no_time_says_so(api, pages, database):
+    store_shops(api)
+    order(api, B=4, C=4)
+    page = pages.get(solved(api, database, {"date": DAY}))
+    assert "Every stop of this plan takes 0 minutes" in words(page)
+    assert '<a href="/settings">set a default in Settings</a>' in page.text
+
+
+@sqlite_only
+@pytest.mark.parametrize(("reason", "label"), [("features", "No truck is equipped"), ("shift", "Outside the shifts")])
+def test_the_reasons_of_a_real_fleet_have_words_and_a_remedy(pages, database, run, reason, label):
+    with database.writing() as session:
+        version = get_run(session, run.removeprefix("/runs/")).plans[0]
+        entry = {"retailer": "A", "reason": reason, "message": "Why.", "delivery": 4, "pickup": 0}
+        version.document = json.dumps(json.loads(version.document) | {"unserved": [entry]})
+    assert re.search(rf'{label}</span>\s*Why\.\s*<a href="/trucks">', pages.get(run).text)
