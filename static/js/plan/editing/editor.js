@@ -65,11 +65,15 @@ export class Editor extends EventTarget {
     return { retailer, load: most ? load.map((amount, kind) => Math.min(amount, most[kind])) : load };
   }
 
-  /** Asks the server where a piece could be inserted. Returns the places best first, in the form that `move` takes. */
-  async placesFor(spot, piece = this.pieceAt(spot)) {
+  /**
+   * Asks the server where a piece could be inserted. Returns the places best first, in the form that `move` takes.
+   * With `only`, a route's index, just that vehicle's day is sent, which is far quicker on a large plan.
+   */
+  async placesFor(spot, piece = this.pieceAt(spot), only = null) {
     const { model } = this;
     // A route that the move empties frees its truck, and is no place to go.
-    const rest = this.#without(spot).draft;
+    const all = this.#without(spot).draft;
+    const rest = only === null ? all : tripsOf(all, all.find(({ key }) => key === this.draft[only].key));
     const indices = new Map(this.draft.map(({ key }, index) => [key, index]));
     const body = { routes: routesBody(model, rest), stop: stopBody(model, piece.retailer, piece.load) };
     const indexOf = (list, id) => list.findIndex((each) => each.id === id);
@@ -100,7 +104,7 @@ export class Editor extends EventTarget {
 
   /** Moves a piece to the best place on a route. Returns its new spot, or nothing if it did not move. */
   async moveToRoute(spot, route) {
-    return route === spot.route ? spot : this.#moveToBest(spot, (place) => place.route === route);
+    return route === spot.route ? spot : this.#moveToBest(spot, (place) => place.route === route, route);
   }
 
   /** Moves a piece to a new trip of the vehicle that drives `trip`, or else to a vehicle of its own. */
@@ -171,10 +175,10 @@ export class Editor extends EventTarget {
     });
   }
 
-  async #moveToBest(spot, isWanted) {
+  async #moveToBest(spot, isWanted, only) {
     const { draft } = this;
     try {
-      const place = (await this.placesFor(spot)).find(isWanted);
+      const place = (await this.placesFor(spot, this.pieceAt(spot), only)).find(isWanted);
       if (draft !== this.draft) return undefined;
       if (place) return this.move(spot, place);
       this.#emit("problem", "There is no truck for a new route.");
