@@ -13,7 +13,9 @@ from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as ProgressDisplay
 from rich.table import Column, Table
 
-from solvers import Plan, Problem, Progress
+from app.data.plans.vehicles import shows_vehicles, vehicle_label
+from app.data.plans.workdays import duty_hours, start_minute, workdays
+from solvers import Plan, Problem, Progress, Route, clock_text, vehicle_days
 
 MOST_LINES = 25
 STATUS_WORDS = {"optimal": "Proven optimal", "feasible": "Everyone is served", "partial": "Partial plan"}
@@ -44,16 +46,24 @@ def print_summary(problem: Problem, plan: Plan, output: Path | None) -> None:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
     console, totals = Console(markup=False, emoji=False, highlight=False), plan.totals
-    console.print(f"{STATUS_WORDS[plan.status]}: {len(plan.routes):,} routes, {plan.network} network", style="bold")
+    work, vehicles = f"{len(plan.routes):,} routes", len(vehicle_days(plan.routes))
+    if vehicles < len(plan.routes):
+        work = f"{len(plan.routes):,} trips by {vehicles:,} vehicle{'s' * (vehicles > 1)}"
+    console.print(f"{STATUS_WORDS[plan.status]}: {work}, {plan.network} network", style="bold")
     console.print(f"{plan.method_reason} ({plan.solve_seconds:.1f} s)\n")
     if plan.routes:
         console.print(_route_table(problem, plan))
     parts = {"transport": totals.transport_cost, "trucks": totals.fixed_cost, "holding": totals.holding_cost}
-    shares = " + ".join(f"{name} {cost:,.2f}" for name, cost in (parts | {"carbon": totals.carbon_cost}).items())
+    parts |= {"carbon": totals.carbon_cost} | ({"time": totals.time_cost} if totals.time_cost else {})
+    shares = " + ".join(f"{name} {cost:,.2f}" for name, cost in parts.items())
     console.print(f"Cost      {totals.cost:,.2f} = {shares}")
     if plan.status == "feasible" and plan.lower_bound is not None:
         console.print(f"Bound     no plan costs less than {plan.lower_bound:,.2f} (gap {plan.gap:.2%})")
     console.print(f"Distance  {totals.distance_km:,.1f} km\nCO2       {totals.co2_kg:,.1f} kg")
+    breaks = sum(len(route.breaks) for route in plan.routes)
+    if breaks or totals.time_cost or vehicles < len(plan.routes):
+        rests = f", with {breaks:,} break{'s' * (breaks > 1)}" if breaks else ""
+        console.print(f"On duty   {duty_hours(plan.routes):,.1f} h{rests}")
     for line in _energy_lines(problem, plan):
         console.print(_printable(line))
     if plan.unserved:
@@ -88,22 +98,35 @@ def _route_table(problem: Problem, plan: Plan) -> Table:
     table = Table(
         "Truck", "Route", *figures, box=None, pad_edge=False, caption=f"and {hidden:,} more" if hidden > 0 else ""
     )
-    for route in plan.routes[:MOST_LINES]:
+    names, by_vehicle = {truck.id: truck.name or truck.id for truck in problem.trucks}, shows_vehicles(plan.routes)
+    trips = [(day, route) for day in workdays(dict(enumerate(plan.routes))) for route in day.trips]
+    for day, route in trips[:MOST_LINES]:
+        truck = vehicle_label(route, names[route.truck]) if by_vehicle else route.truck
+        # The range is for the whole day, so it stands beside the sum of the trips.
+        in_all = f"\n{day.distance_km:,.1f}" if day.trips[1:] else ""
+        of_range = in_all + ranges[route.truck] if route.truck in ranges and route is day.trips[-1] else ""
         stops = (
             [retailers[stop.retailer] for stop in route.stops]
             if len(route.stops) <= 4
             else [f"{len(route.stops)} stops"]
         )
         table.add_row(
-            _printable(route.truck),
+            _printable(f"{truck}, trip {route.trip}" if day.trips[1:] else truck),
             _printable(" > ".join([hubs[route.start_hub], *stops, hubs[route.end_hub]])),
-            f"{route.departure}-{route.arrival}",
-            f"{route.peak_load:g}/{route.capacity:g}",
-            f"{route.distance_km:,.1f}{ranges.get(route.truck, '')}",
+            f"{clock_text(start_minute(route))}-{route.arrival}",
+            "\n".join(_loads(route)),
+            f"{route.distance_km:,.1f}{of_range}",
             f"{route.cost:,.2f}",
         )
     table.add_row()
     return table
+
+
+def _loads(route: Route) -> Iterator[str]:
+    """Yield the route's highest load against its truck's limit, and the same for each further measure."""
+    yield f"{route.peak_load:g}/{route.capacity:g}"
+    for measure, limit in (route.capacities or {}).items():
+        yield _printable(f"{(route.peak_sizes or {}).get(measure, 0):g}/{limit:g} {measure}")
 
 
 def _printable(text: str) -> str:

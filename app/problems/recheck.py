@@ -58,6 +58,8 @@ def recheck(session: Session, run: RunRow, routes: Mapping[int, Route], fleet: F
         # The evaluator knows how many trucks are left, but not where the rest are.
         messages = [each.message for each in renumbered(violations, list(routes)) if each.rule != "fleet"]
         return [*messages, *fleet.shortages(driven).values()]
+    if list(map(_times, evaluation.routes)) == list(map(_times, driven)):
+        return []
 
     # The evaluator has moved the times to fit. The drivers' sheets have the stated ones.
     late = evaluator.behind_schedule(_leaving_once_loaded(driven, problem.hubs), DELAY_MINUTES)
@@ -85,6 +87,11 @@ def _gone(noun: str, ids: set[str], rows: Mapping[str, MasterRow]) -> Iterator[s
         if names:
             subject = f"{noun}s {listed(names)} have" if names[1:] else f"{noun} {names[0]} has"
             yield f"The {subject} since been {fate}."
+
+
+def _times(route: Route) -> list[object]:
+    calls = [route.departure, *(stop.service_start for stop in route.stops), route.arrival]
+    return [start_minute(route), *calls, *route.breaks]
 
 
 def _leaving_once_loaded(routes: Sequence[Route], hubs: Sequence[Hub]) -> list[Route]:

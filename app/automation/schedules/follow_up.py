@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from app.automation.schedules.firing import prepare_run, start_run
 from app.automation.schedules.models import FiringRow, Reason, ScheduleRow
-from app.automation.schedules.timing import is_over, past_departure
+from app.automation.schedules.timing import is_over, past_start
 from app.core.audit.service import record
 from app.core.database import Database
 from app.core.errors import ConflictError
@@ -17,6 +17,7 @@ from app.core.formats import counted, quantity
 from app.data.approvals.models import ApprovalRow
 from app.data.clusters.names import scope_in_words
 from app.data.plans.models import PlanRow, RunRow
+from app.data.plans.workdays import start_minute
 from app.data.settings.service import get_settings
 from app.dispatch.approvals.service import approval_on, approve, overlapping_approvals
 from app.problems.evaluator_cache import preload_evaluator
@@ -73,8 +74,8 @@ def _approve(session: Session, firing: FiringRow, run: RunRow, now: dt.datetime)
     earlier, actor = approval_on(session, firing.date, run.cluster), firing.schedule.actor
     settings = get_settings(session)
 
-    def departure_of(version: PlanRow) -> str | None:
-        return past_departure(firing.date, version.read(), firing.schedule, settings, now)
+    def start_of(version: PlanRow) -> str | None:
+        return past_start(firing.date, version.read(), firing.schedule, settings, now)
 
     if earlier and earlier.plan.run_id == run.id:
         firing.end("approved")
@@ -85,10 +86,11 @@ def _approve(session: Session, firing: FiringRow, run: RunRow, now: dt.datetime)
         firing.end("planned", "already_approved", f"{plan} stays in place.")
     elif is_over(firing.date, firing.schedule, settings, now):
         firing.end("planned", "day_over", "It was not approved, as the day was already over.")
-    elif earlier and (departure := departure_of(earlier.plan)):
-        firing.end("planned", "already_begun", f"The approved plan stays in place, as it began at {departure}.")
-    elif departure := departure_of(run.plans[0]):
-        cause = f"It was not approved, as its first truck should have left at {departure}."
+    elif earlier and (start := start_of(earlier.plan)):
+        firing.end("planned", "already_begun", f"The approved plan stays in place, as it began at {start}.")
+    elif start := start_of(run.plans[0]):
+        is_loaded = any(start_minute(route) < route.departure_minute for route in run.plans[0].read().routes)
+        cause = f"It was not approved, as its first truck should have {'begun' if is_loaded else 'left'} at {start}."
         firing.end("planned", "starts_in_past", cause)
     else:
         try:
@@ -143,6 +145,8 @@ def _why_unserved(plan: Plan, unit: str) -> tuple[Reason, str]:
     known: dict[str, tuple[Reason, str]] = {
         "stock": ("stock", "Stock is short"),
         "fleet": ("fleet", "The trucks do not suffice"),
+        "features": ("unserved", "No truck has what some retailers require"),
+        "shift": ("unserved", "The shifts do not allow every order"),
     }
     reason, lead = known.get(commonest, ("unserved", "Not every order fits"))
     extent = f"{retailers} with {quantity(plan.totals.unserved_quantity, unit)} cannot be served"

@@ -7,8 +7,9 @@ from zoneinfo import ZoneInfo
 
 from app.automation.schedules.models import ScheduleRow
 from app.automation.schedules.schemas import WEEKDAYS
+from app.data.plans.workdays import start_minute
 from app.data.settings.schemas import Settings
-from solvers import Plan, clock_minutes
+from solvers import Plan, clock_minutes, clock_text
 
 ONE_DAY = dt.timedelta(days=1)
 ON_TIME = dt.timedelta(minutes=15)
@@ -63,17 +64,15 @@ def is_over(date: dt.date, schedule: ScheduleRow, settings: Settings, now: dt.da
     return now >= _later_instant(date, max(ONE_DAY, _closing_time(settings)), schedule, settings)
 
 
-def past_departure(
-    date: dt.date, plan: Plan, schedule: ScheduleRow, settings: Settings, now: dt.datetime
-) -> str | None:
-    """Return the plan's first departure, as in "06:00 in Asia/Bangkok", if it has passed in either time zone.
+def past_start(date: dt.date, plan: Plan, schedule: ScheduleRow, settings: Settings, now: dt.datetime) -> str | None:
+    """Return when the plan's first loading begins, as in "06:00 in Asia/Bangkok", if that has passed in either zone.
 
     The trucks may be in either zone, and a plan that waits for a person does less harm than one approved too late.
     """
-    first = min(plan.routes, key=lambda route: route.departure_minute, default=None)
+    first = min(map(start_minute, plan.routes), default=None)
     for zone in (settings.time_zone, schedule.time_zone):
-        if first and _instant(date, dt.timedelta(minutes=first.departure_minute), zone) <= now:
-            return f"{first.departure} in {zone}"
+        if first is not None and _instant(date, dt.timedelta(minutes=first), zone) <= now:
+            return f"{clock_text(first)} in {zone}"
     return None
 
 

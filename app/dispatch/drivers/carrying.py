@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from solvers import RouteOutline, vehicle_days
+from solvers import Route, RouteOutline, vehicle_days
 
 
 class _Day(NamedTuple):
@@ -56,10 +56,14 @@ def _days(routes: Mapping[int, RouteOutline]) -> list[_Day]:
     ]
 
 
+def _identity(route: RouteOutline) -> tuple[str, str | int | None]:
+    """Return what tells a route's vehicle from others: its name, which outlasts a new number, or else that number."""
+    return route.truck, (route.vehicle_name if isinstance(route, Route) else None) or route.vehicle
+
+
 def _same_vehicles(before: list[_Day], after: list[_Day]) -> list[tuple[int, int]]:
     """Return the indices in `before` and in `after` of each vehicle that is in both."""
     old, new = (
-        {(day.first.truck, day.first.vehicle): index for index, day in enumerate(days) if day.first.vehicle}
-        for days in (before, after)
+        {_identity(day.first): index for index, day in enumerate(days) if day.first.vehicle} for days in (before, after)
     )
     return [(old[vehicle], index) for vehicle, index in new.items() if vehicle in old]

@@ -1,11 +1,12 @@
 """Activity data: the km, energy and goods of routes, before any emission factor is applied."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from itertools import accumulate
 from typing import Self
 
+from app.data.plans.workdays import duty_hours
 from solvers import Evaluator, Plan, Route
 
 
@@ -14,10 +15,13 @@ class Activity:
     """The activity of a route, a plan or several days. Every field is a sum, so activities can be added up.
 
     Energy and CO2 are at the truck's stated consumption. A `laden_` sum weights each leg by load over capacity.
-    Approved plans store theirs in `plan_activities`, so a new field needs a migration that empties that table.
+    Approved plans store theirs in `plan_activities`, and a report works out again those that lack a field.
     """
 
     routes: int = 0
+    vehicles: int = 0
+    """A vehicle counts with its first trip."""
+    duty_hours: float = 0
     distance_km: float = 0
     fuel_l: float = 0
     laden_fuel_l: float = 0
@@ -33,6 +37,7 @@ class Activity:
     direct_unit_km: float = 0
     """The sum of each delivery and pickup times its direct distance."""
     load_km: float = 0
+    """This and `peak_load` are the capacity times the share of it that is taken, in the fullest measure."""
     capacity_km: float = 0
     peak_load: float = 0
     capacity: float = 0
@@ -40,6 +45,7 @@ class Activity:
     picked_up: float = 0
     transport_cost: float = 0
     fixed_cost: float = 0
+    time_cost: float = 0
     carbon_cost: float = 0
 
     holding_cost: float = 0
@@ -72,6 +78,7 @@ def route_activity(evaluator: Evaluator, route: Route) -> Activity:
     legs = [*(stop.leg_km for stop in route.stops), route.last_leg_km]
     # Only an edit that breaks the rules overloads a truck, and no source says what that burns.
     laden_km = math.fsum(leg * min(load / truck.capacity, 1) for leg, load in zip(legs, loads, strict=True))
+    fills = _fills(evaluator, route, loads)
     if truck.kwh_per_km is None:
         rates = {"fuel_l": truck.fuel_l_per_km, "fuel_co2_kg": truck.co2_kg_per_km}
     else:
@@ -79,22 +86,40 @@ def route_activity(evaluator: Evaluator, route: Route) -> Activity:
         rates = {"kwh": truck.kwh_per_km, "grid_co2_kg": truck.co2_kg_per_km, "unrated_kwh": unrated}
     return Activity(
         routes=1,
+        vehicles=int((route.trip or 1) == 1),
+        duty_hours=duty_hours([route]),
         distance_km=km,
         direct_unit_km=_direct_unit_km(evaluator, route),
-        load_km=laden_km * truck.capacity,
+        load_km=truck.capacity * math.fsum(leg * min(fill, 1) for leg, fill in zip(legs, fills, strict=True)),
         capacity_km=km * truck.capacity,
-        peak_load=route.peak_load,
+        peak_load=truck.capacity * max(fills),
         capacity=truck.capacity,
         delivered=route.delivery,
         picked_up=route.pickup,
         transport_cost=route.transport_cost,
         fixed_cost=route.fixed_cost,
+        time_cost=route.time_cost,
         carbon_cost=route.carbon_cost,
         orders=0,
         unserved_orders=0,
         **{name: rate * km for name, rate in rates.items()},
         **{f"laden_{name}": rate * laden_km for name, rate in rates.items()},
     )
+
+
+def _fills(evaluator: Evaluator, route: Route, loads: Sequence[float]) -> list[float]:
+    """Return the share of the truck that is taken on each leg, in whichever measure is fullest there."""
+    truck = evaluator.trucks[route.truck]
+    fills = [load / truck.capacity for load in loads]
+    orders = [evaluator.problem.retailers[evaluator.retailer_numbers[stop.retailer]] for stop in route.stops]
+    for measure, limit in (truck.capacities or {}).items():
+        if limit:
+            sizes = [
+                o.size_of(measure, stop.delivery, stop.pickup) for o, stop in zip(orders, route.stops, strict=True)
+            ]
+            on_board = accumulate((on - off for off, on in sizes), initial=math.fsum(off for off, _ in sizes))
+            fills = [max(fill, size / limit) for fill, size in zip(fills, on_board, strict=True)]
+    return fills
 
 
 def _direct_unit_km(evaluator: Evaluator, route: Route) -> float:

@@ -53,7 +53,8 @@ class RouteEmissions(Estimates):
     truck: str
     is_electric: bool
     distance_km: float
-    range_km: float | None = Field(description="The range of the route's truck. Null without a limit.")
+    day_km: float = Field(description="The distance of all trips of the route's vehicle.")
+    range_km: float | None = Field(description="The range of the route's truck, for its day. Null without a limit.")
     fuel_l: float = Field(description="At the truck's stated consumption, as is `kwh`.")
     kwh: float
 
@@ -65,11 +66,13 @@ class TruckEnergy(BaseModel):
     is_electric: bool
     lacks_grid_factor: bool = Field(description="Electric without `co2_g_per_kwh`, so that `co2_kg` is 0.")
     routes: int
+    vehicles: int
     distance_km: float
     fuel_l: float
     kwh: float
     co2_kg: float
     longest_route_km: float
+    longest_day_km: float = Field(description="The most that one vehicle drives, which is what `range_km` limits.")
     range_km: float | None
 
 

@@ -5,6 +5,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.data.plans.models import PlanRow, RunRow
+from app.data.plans.workdays import workdays
 from app.dispatch.emissions.activity import Activity, plan_activity, route_activity
 from app.dispatch.emissions.estimates import estimate
 from app.dispatch.emissions.factors import MAX_VALUES, Factors, default_factors
@@ -59,6 +60,12 @@ def plan_emissions(session: Session, run: RunRow, version: PlanRow) -> PlanEmiss
     by_truck: dict[str, list[Activity]] = defaultdict(list)
     for route, activity in zip(routes.values(), activities, strict=True):
         by_truck[route.truck].append(activity)
+    day_km: dict[int, float] = {}
+    longest_day_km: dict[str, float] = defaultdict(float)
+    for day in workdays(routes):
+        day_km |= dict.fromkeys(day.numbers, day.distance_km)
+        longest_day_km[day.trips[0].truck] = max(longest_day_km[day.trips[0].truck], day.distance_km)
+    used = [truck for truck in evaluator.problem.trucks if truck.id in by_truck]
     return PlanEmissions(
         run=run.id,
         version=version.version,
@@ -69,6 +76,7 @@ def plan_emissions(session: Session, run: RunRow, version: PlanRow) -> PlanEmiss
                 truck=route.truck,
                 is_electric=evaluator.trucks[route.truck].kwh_per_km is not None,
                 distance_km=route.distance_km,
+                day_km=day_km[number],
                 range_km=evaluator.trucks[route.truck].range_km,
                 fuel_l=tidy(activity.fuel_l),
                 kwh=tidy(activity.kwh),
@@ -76,24 +84,26 @@ def plan_emissions(session: Session, run: RunRow, version: PlanRow) -> PlanEmiss
             )
             for (number, route), activity in zip(routes.items(), activities, strict=True)
         ],
-        trucks=[_truck_energy(truck, by_truck[truck.id]) for truck in evaluator.problem.trucks if truck.id in by_truck],
+        trucks=[_truck_energy(truck, by_truck[truck.id], longest_day_km[truck.id]) for truck in used],
         uses_grid_intensity=total.unrated_kwh > 0,
         factors=list(factors.values()),
     )
 
 
-def _truck_energy(truck: Truck, routes: list[Activity]) -> TruckEnergy:
+def _truck_energy(truck: Truck, routes: list[Activity], longest_day_km: float) -> TruckEnergy:
     total = Activity.total(routes)
     return TruckEnergy(
         truck=truck.id,
         is_electric=truck.kwh_per_km is not None,
         lacks_grid_factor=truck.kwh_per_km is not None and truck.co2_g_per_kwh is None,
         routes=total.routes,
+        vehicles=total.vehicles,
         distance_km=tidy(total.distance_km),
         fuel_l=tidy(total.fuel_l),
         kwh=tidy(total.kwh),
         co2_kg=tidy(total.fuel_co2_kg + total.grid_co2_kg),
         longest_route_km=max(route.distance_km for route in routes),
+        longest_day_km=longest_day_km,
         range_km=truck.range_km,
     )
 

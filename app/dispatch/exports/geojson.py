@@ -5,6 +5,7 @@ from itertools import groupby
 from typing import Any
 
 from app.dispatch.drivers.service import Names
+from app.dispatch.sizes import delivery_sizes, pickup_sizes
 from app.runs.planning.schemas import Plan
 from solvers import Problem, Site
 
@@ -23,11 +24,13 @@ def join_legs(road_legs: Sequence[Sequence[Line | None]]) -> dict[int, Line]:
     return lines
 
 
-def plan_features(problem: Problem, plan: Plan, road_lines: Mapping[int, Line], drivers: Names) -> Json:
+def plan_features(
+    problem: Problem, plan: Plan, road_lines: Mapping[int, Line], drivers: Names, obstacles: Sequence[str]
+) -> Json:
     """Return the plan's hubs, routes, stops and unserved orders as a feature collection.
 
     `road_lines` is keyed by route index, and a route without an entry is drawn straight. A feature whose sites lack a
-    latitude and longitude has a null geometry.
+    latitude and longitude has a null geometry. `obstacles` say why an approved plan can no longer be driven.
     """
     hubs = {hub.id: hub for hub in problem.hubs}
     retailers = {retailer.id: retailer for retailer in problem.retailers}
@@ -39,11 +42,14 @@ def plan_features(problem: Problem, plan: Plan, road_lines: Mapping[int, Line], 
         facts = {"route": number, "follows_roads": index in road_lines} | route.model_dump(exclude={"stops"})
         facts |= {"driver": drivers[number], "version": plan.version, "plan_status": plan.status}
         features.append(_feature(line, {"kind": "route", "distances": plan.distances.source} | facts))
+        vehicle = route.model_dump(include={"truck", "vehicle", "vehicle_name", "trip"})
         for position, (site, stop) in enumerate(zip(stops, route.stops, strict=True), 1):
-            features.append(_point(site, "stop", {"route": number, "stop": position} | stop.model_dump()))
+            call = {"route": number, "stop": position} | stop.model_dump() | vehicle
+            sizes = {"delivery_sizes": delivery_sizes(site, stop), "pickup_sizes": pickup_sizes(site, stop)}
+            features.append(_point(site, "stop", call | {name: each for name, each in sizes.items() if each}))
     features += [_point(retailers[entry.retailer], "unserved", entry.model_dump()) for entry in plan.unserved]
     about = plan.model_dump(mode="json", include={"distances", "version", "status", "violations"})
-    return {"type": "FeatureCollection", **about, "features": features}
+    return {"type": "FeatureCollection", **about, "obstacles": list(obstacles), "features": features}
 
 
 def _position(site: Site) -> list[float] | None:

@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from app.data.plans.models import RunRow
+from app.data.plans.workdays import duty_hours, workdays
 from app.data.spreadsheets.writing import Cell, Sheet
 from app.dispatch.drivers.service import Names
+from app.dispatch.exports.fleet_columns import FleetColumns, Visit, cells_of
 from app.runs.empty_moves.moves import leaves_trucks_elsewhere
 from app.runs.planning.schemas import Plan
-from solvers import Problem, Site
+from solvers import Problem, Site, clock_text
 
 
 class PlanSheets:
@@ -19,13 +21,16 @@ class PlanSheets:
         self.is_approved, self.obstacles = is_approved, obstacles
         self.hubs = {hub.id: hub for hub in problem.hubs}
         self.retailers = {retailer.id: retailer for retailer in problem.retailers}
+        self.fleet = FleetColumns(problem, run.currency)
+        self.days = workdays(dict(zip(plan.route_numbers, plan.routes, strict=True)))
 
     def all(self) -> list[Sheet]:
         """Return all sheets, with the stops first.
 
         A CSV file holds only the first sheet, so that one lists the unserved retailers too.
         """
-        return [self._stops(), self._routes(), self._hubs(), self._unserved(), self._summary()]
+        sheets = [self._stops(), self._routes(), self._hubs(), self._unserved(), self._summary()]
+        return [*sheets, self._vehicles()] if self.fleet.has_vehicles else sheets
 
     def _header(self, titles: str) -> list[str]:
         return [title.format(unit=self.run.unit, currency=self.run.currency) for title in titles.split(", ")]
@@ -41,12 +46,17 @@ class PlanSheets:
         if self.run.cluster:
             header, whole = [*header, "Cluster"], [*whole, self.run.cluster]
         drivers: dict[Cell, Cell] = dict(self.drivers.items())
-        return Sheet("Stops", header, ([*row, drivers.get(row[0]), *whole] for row in self._stop_rows()))
+        more = self.fleet.of_stops()
+        header += [column.title for column in more]
+        warning: list[Cell] = [" ".join(self.obstacles)] if self.obstacles else []
+        rows = ([*row, drivers.get(row[0]), *whole, *cells_of(more, at), *warning] for at, row in self._stop_rows())
+        return Sheet("Stops", [*header, "Do not drive"] if warning else header, rows)
 
-    def _stop_rows(self) -> Iterator[list[Cell]]:
+    def _stop_rows(self) -> Iterator[tuple[Visit | None, list[Cell]]]:
         for number, route in zip(self.plan.route_numbers, self.plan.routes, strict=True):
             start, end = _site(self.hubs[route.start_hub]), _site(self.hubs[route.end_hub])
-            yield [number, route.truck, 0, "start hub", *start, None, route.departure, None, None, route.delivery, None]
+            leaving: list[Cell] = [None, route.departure, None, None, route.delivery, None]
+            yield Visit(route, 0), [number, route.truck, 0, "start hub", *start, *leaving]
             for position, stop in enumerate(route.stops, 1):
                 call: list[Cell] = [
                     stop.arrival,
@@ -56,28 +66,51 @@ class PlanSheets:
                     stop.load_after,
                     round(stop.leg_km, 2),
                 ]
-                yield [number, route.truck, position, "retailer", *_site(self.retailers[stop.retailer]), *call]
+                site = _site(self.retailers[stop.retailer])
+                yield Visit(route, position), [number, route.truck, position, "retailer", *site, *call]
             arrival: list[Cell] = [route.arrival, None, None, None, None, round(route.last_leg_km, 2)]
-            yield [number, route.truck, len(route.stops) + 1, "end hub", *end, *arrival]
+            last = len(route.stops) + 1
+            yield Visit(route, last), [number, route.truck, last, "end hub", *end, *arrival]
         for entry in self.plan.unserved:
             # These rows have no quantities, so that the columns add up to what is moved.
-            yield [None, None, None, "unserved", *_site(self.retailers[entry.retailer]), *[None] * 6]
+            yield None, [None, None, None, "unserved", *_site(self.retailers[entry.retailer]), *[None] * 6]
 
     def _routes(self) -> Sheet:
         header = self._header(
             "Route, Truck, Start hub, End hub, Stops, Departure, Arrival, Delivery ({unit}), Pickup ({unit}), "
             "Peak load ({unit}), Capacity ({unit}), Driving (min), Distance (km), CO2 (kg), Cost ({currency}), Driver"
         )
+        more = self.fleet.of_routes()
         rows: list[list[Cell]] = [
             [
                 *(number, route.truck, self._hub(route.start_hub), self._hub(route.end_hub), len(route.stops)),
                 *(route.departure, route.arrival, route.delivery, route.pickup, route.peak_load, route.capacity),
                 *(round(figure, 2) for figure in (route.driving_minutes, route.distance_km, route.co2_kg, route.cost)),
                 self.drivers[number],
+                *cells_of(more, route),
             ]
             for number, route in zip(self.plan.route_numbers, self.plan.routes, strict=True)
         ]
-        return Sheet("Routes", header, rows)
+        return Sheet("Routes", [*header, *(column.title for column in more)], rows)
+
+    def _vehicles(self) -> Sheet:
+        header = self._header(
+            "Vehicle, Truck, Driver, Trips, Routes, Start hub, End hub, Start, End, On duty (h), Driving (min), "
+            "Distance (km), Time cost ({currency}), Cost ({currency})"
+        )
+        rows: list[list[Cell]] = [
+            [
+                *(self.fleet.label(day.trips[0]), day.trips[0].truck, self.drivers[day.numbers[0]]),
+                *(len(day.trips), "; ".join(map(str, day.numbers))),
+                *(self._hub(day.trips[0].start_hub), self._hub(day.trips[-1].end_hub)),
+                *(clock_text(day.start_minute), day.trips[-1].arrival),
+                *(round(figure, 2) for figure in (duty_hours(day.trips), day.driving_minutes, day.distance_km)),
+                round(sum(trip.time_cost for trip in day.trips), 2),
+                round(sum(trip.cost for trip in day.trips), 2),
+            ]
+            for day in self.days
+        ]
+        return Sheet("Vehicles", header, rows)
 
     def _hubs(self) -> Sheet:
         header = self._header(
@@ -105,6 +138,12 @@ class PlanSheets:
         run, plan, totals = self.run, self.plan, self.plan.totals
         costs = {"Total": totals.cost, "Transport": totals.transport_cost, "Fixed": totals.fixed_cost}
         costs |= {"Holding": totals.holding_cost, "Carbon": totals.carbon_cost}
+        fleet_rows: list[list[Cell]] = []
+        if self.fleet.has_time_cost:
+            costs["Time"] = totals.time_cost
+        if self.fleet.has_time_cost or self.fleet.has_vehicles:
+            fleet_rows = [["Vehicles", len(self.days), None], ["Trips", len(plan.routes), None]]
+            fleet_rows.append(["On duty", round(duty_hours(plan.routes), 2), "h"])
         cost_rows: list[list[Cell]] = [[f"{kind} cost", round(cost, 2), run.currency] for kind, cost in costs.items()]
         broken_rows: list[list[Cell]] = [["Broken rule", violation.message, None] for violation in plan.violations]
         obstacle_rows: list[list[Cell]] = [["Do not drive", obstacle, None] for obstacle in self.obstacles]
@@ -124,6 +163,7 @@ class PlanSheets:
             ["Approved", "yes" if self.is_approved else "no", None],
             *obstacle_rows,
             *cost_rows,
+            *fleet_rows,
             ["Distance", round(totals.distance_km, 2), "km"],
             ["Distances", run.basis.label, None],
             ["About the distances", run.basis.detail, None],

@@ -1,6 +1,6 @@
 """Describes the routes of one version of a plan as drivers and loaders read them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from sqlalchemy.orm import Session
 
@@ -9,7 +9,8 @@ from app.data.plans.vehicles import vehicle_label
 from app.data.plans.workdays import Workday, start_minute, workdays
 from app.dispatch.drivers.service import driver_names
 from app.dispatch.handouts import links
-from app.dispatch.handouts.schemas import Call, Consignment, Departure, DriverSheet, Place, Rest, Trip, VehicleDay
+from app.dispatch.handouts.breaks import breaks_of
+from app.dispatch.handouts.schemas import Call, Consignment, Departure, DriverSheet, Place, Trip, VehicleDay
 from app.dispatch.sizes import delivery_sizes, pickup_sizes
 from app.problems.evaluator_cache import evaluator_of
 from solvers import TOLERANCE, Route, Site, Stop, clock_minutes, clock_text, span_minutes, tidy
@@ -72,7 +73,7 @@ class HandoutBuilder:
             **dict(self.trip(number)),
             **route.model_dump(include={"distance_km", "last_leg_km", "driving_minutes"}),
             stops=[self._call(position, stop) for position, stop in enumerate(route.stops, 1)],
-            breaks=list(_rests(route)),
+            breaks=list(breaks_of(route)),
             navigation=links.stages([self.retailers[stop.retailer] for stop in route.stops], self.hubs[route.end_hub]),
         )
 
@@ -118,19 +119,3 @@ def _total(parts: Iterable[dict[str, float]]) -> dict[str, float]:
     for sizes in parts:
         sums |= {measure: tidy(sums.get(measure, 0) + size) for measure, size in sizes.items()}
     return dict(sorted(sums.items()))
-
-
-def _rests(route: Route) -> Iterator[Rest]:
-    """Yield the breaks of `route`, each placed before the first call whose work begins after it."""
-    starts = [start_minute(route), *(stop.service_start_minute for stop in route.stops), route.arrival_minute]
-    arrivals = [0, *(stop.arrival_minute for stop in route.stops), route.arrival_minute]
-    for each in route.breaks:
-        middle = each.start_minute + each.minutes / 2
-        call = min(sum(start < middle for start in starts), len(starts) - 1)
-        yield Rest(
-            start=clock_text(each.start_minute),
-            end=clock_text(each.start_minute + each.minutes),
-            minutes=each.minutes,
-            before_stop=call,
-            is_on_the_way=middle < arrivals[call],
-        )

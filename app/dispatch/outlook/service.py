@@ -91,7 +91,7 @@ class _Days:
         if plan and plan.status != "failed" and (orders or plan.is_approved):
             step = self._step_with_plan(day, cluster, plan, newer)
         elif orders:
-            step = steps.step_before_plan(day.date, delivery, pickup, resources, failed=plan)
+            step = steps.step_before_plan(day.date, orders.values(), resources, failed=plan)
         else:
             step = self._step_without_orders(day.date)
         step.cluster = cluster
@@ -161,14 +161,21 @@ class _Days:
     ) -> steps.Resources:
         hubs = {hub.id for hub in self._hubs if hub.is_sample in sample_flags and serves(hub.cluster, cluster)}
         reserved, absent = day.reserved_by_others(cluster), absent_on(self._session, day.date)
-        capacity = sum(
-            truck.capacity * truck.max_trips * reserved.trucks_left(truck, absent)
+        loads = [
+            (truck, trips)
             for truck in self._trucks
             if truck.is_sample in sample_flags and (truck.hub is None or truck.hub in hubs)
-        )
+            if (trips := truck.max_trips * reserved.trucks_left(truck, absent))
+        ]
+        capacity = sum(truck.capacity * trips for truck, trips in loads)
+        capacities = {
+            measure: sum((truck.capacities or {}).get(measure, math.inf) * trips for truck, trips in loads)
+            for measure in sorted({measure for truck, _ in loads for measure in truck.capacities or ()})
+        }
         left = DayStock(*map(reserved.stock_left, stock))
         total = tidy(math.fsum(left.projected[hub] for hub in hubs)) if hubs <= left.projected.keys() else None
-        return steps.Resources(len(hubs), total, left.needed_by_other_days(hubs), capacity, self._settings.unit)
+        needed = left.needed_by_other_days(hubs)
+        return steps.Resources(len(hubs), total, needed, capacity, self._settings.unit, capacities)
 
     @cached_property
     def _hubs(self) -> Sequence[HubRow]:

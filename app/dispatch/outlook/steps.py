@@ -1,9 +1,11 @@
 """Choosing the next thing that a planner should do for a day."""
 
 import datetime as dt
-from collections.abc import Sequence
+import math
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
+from app.data.orders.orders import Order
 from app.dispatch.outlook.schemas import DayPlan, NextStep, Step
 from solvers import TOLERANCE
 
@@ -18,6 +20,8 @@ class Resources:
     capacity: float
     """What the free trucks hold, on as many trips as each may make."""
     unit: str
+    capacities: Mapping[str, float]
+    """The same in each further measure. It is infinite if one of those trucks has no such limit."""
 
 
 def step_without_orders(date: dt.date, *, has_retailers: bool, has_history: bool, has_zeros: bool) -> NextStep:
@@ -31,11 +35,13 @@ def step_without_orders(date: dt.date, *, has_retailers: bool, has_history: bool
 
 
 def step_before_plan(
-    date: dt.date, delivery: float, pickup: float, resources: Resources, failed: DayPlan | None
+    date: dt.date, orders: Collection[Order], resources: Resources, failed: DayPlan | None
 ) -> NextStep:
-    def lacking(have: float, need: float) -> str | None:
+    delivery, pickup = math.fsum(order.delivery for order in orders), math.fsum(order.pickup for order in orders)
+
+    def lacking(have: float, need: float, unit: str = resources.unit) -> str | None:
         shortfall = f"{need - have:,.3f}".rstrip("0").rstrip(".")
-        return f"{shortfall} {resources.unit}" if need > have + max(TOLERANCE, 0.0005) else None
+        return f"{shortfall} {unit}" if need > have + max(TOLERANCE, 0.0005) else None
 
     if not resources.hubs:
         return NextStep(step="add_hubs", reason="There is no active hub.", page="/hubs")
@@ -43,9 +49,17 @@ def step_before_plan(
         return NextStep(step="add_trucks", reason="There is no truck to use.", page="/trucks")
     if resources.stock is not None and (short := lacking(resources.stock, delivery)):
         return NextStep(step="add_stock", reason=f"The stock is {short} short.", page=f"/stock/{date}")
-    if short := lacking(resources.capacity, max(delivery, pickup)):
+    shortfalls = [lacking(resources.capacity, max(delivery, pickup))]
+    shortfalls += [lacking(held, _size(orders, measure), measure) for measure, held in resources.capacities.items()]
+    if short := " and ".join(filter(None, shortfalls)):
         return NextStep(step="add_trucks", reason=f"The trucks hold {short} too little.", page="/trucks")
     return NextStep(step="plan", reason="The last attempt failed." if failed else "", page="/")
+
+
+def _size(orders: Collection[Order], measure: str) -> float:
+    """Return the size of all deliveries or of all pickups, whichever is larger."""
+    deliveries = math.fsum((order.delivery_sizes or {}).get(measure, 0) for order in orders if order.delivery)
+    return max(deliveries, math.fsum((order.pickup_sizes or {}).get(measure, 0) for order in orders if order.pickup))
 
 
 def step_with_plan(plan: DayPlan) -> NextStep:

@@ -21,23 +21,34 @@ class Figures(Estimates):
     cost: float
     transport_cost: float
     fixed_cost: float
+    time_cost: float = Field(description="The vehicles' hours at their `cost_per_hour`.")
     holding_cost: float
     carbon_cost: float
     distance_km: float
-    routes: int
+    routes: int = Field(description="Each trip is one route.")
+    vehicles: int = Field(description="A vehicle counts once for each day on which it is used.")
+    duty_hours: float = Field(description="From each vehicle's first loading to its last arrival, added up.")
     delivered: float
     picked_up: float
     unserved_quantity: float
     orders: int
     unserved_orders: int = Field(description="The orders that stay behind in whole or in part.")
-    truck_fill: float | None = Field(description="Load times km over capacity times km, on all legs, empty ones too.")
-    peak_fill: float | None = Field(description="Each route's highest load over its capacity.")
+    truck_fill: float | None = Field(
+        description="Load times km over capacity times km, on all legs, empty ones too. Each leg counts in its "
+        "fullest measure."
+    )
+    peak_fill: float | None = Field(description="Each route's highest load over its capacity, in its fullest measure.")
     service_level: float | None = Field(description="Quantity served over quantity ordered, returns included.")
     orders_served: float | None = Field(description="The share of orders that are served in full.")
     empty_moves: EmptyMoveSums | None = Field(
         default=None,
         description="What it takes to bring the trucks back. No other figure includes it. Null if nothing.",
     )
+
+    @property
+    def has_vehicle_days(self) -> bool:
+        """Whether vehicles and hours are worth showing: a vehicle makes a second trip, or hours have a price."""
+        return self.routes > self.vehicles or self.time_cost > 0
 
 
 class ReportDay(BaseModel):
@@ -68,6 +79,10 @@ class Report(BaseModel):
     @property
     def has_empty_moves(self) -> bool:
         return any(section.total.empty_moves for section in self.sections)
+
+    @property
+    def has_vehicle_days(self) -> bool:
+        return any(section.total.has_vehicle_days for section in self.sections)
 
     @property
     def dates(self) -> list[dt.date]:

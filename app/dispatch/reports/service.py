@@ -98,7 +98,7 @@ def _figures(sums: Activity, empty_moves: EmptyMoveSums, factors: Factors) -> Fi
     return Figures(
         **{name: round(value, 9) for name, value in asdict(sums).items() if name in Figures.model_fields},
         **dict(estimate(sums, factors)),
-        cost=tidy(sums.transport_cost + sums.fixed_cost + sums.holding_cost + sums.carbon_cost),
+        cost=tidy(sums.transport_cost + sums.fixed_cost + sums.time_cost + sums.holding_cost + sums.carbon_cost),
         truck_fill=_share(sums.load_km, sums.capacity_km),
         peak_fill=_share(sums.peak_load, sums.capacity),
         service_level=_share(served, served + sums.unserved_quantity),

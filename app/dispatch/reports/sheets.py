@@ -36,17 +36,22 @@ EMPTY_MOVES = {
     "Empty moves: km that are estimated": "estimated_km",
     "Empty moves without a known way (in no figure)": "trucks_without_way",
 }
-"""These columns come last, and only in a report that has empty moves."""
+"""These columns follow the others, and only in a report that has empty moves."""
+VEHICLE_DAYS = {"Vehicles": "vehicles", "On duty (h)": "duty_hours", "Time cost": "time_cost"}
+"""These come last, and only in a report with second trips or priced hours."""
 QUANTITIES = {"delivered", "picked_up", "unserved_quantity"}
 HEADER = ["Data", "Currency", "Unit", "Approved plans", *AMOUNTS, *SHARES]
 
 
 def report_sheets(report: Report) -> list[Sheet]:
     """Return the sheets. CSV holds only the first, the days, which has no total so that its columns can be summed."""
-    header = [*HEADER, *EMPTY_MOVES] if report.has_empty_moves else HEADER
+    usual = [*HEADER, *EMPTY_MOVES] if report.has_empty_moves else HEADER
+    more = VEHICLE_DAYS if report.has_vehicle_days else {}
+    header = [*usual, *more]
 
     def cells(section: Section, plans: int, figures: Figures) -> list[Cell]:
-        return _cells(section, plans, figures)[: len(header)]
+        last = [round(getattr(figures, name), 2) for name in more.values()]
+        return [*_cells(section, plans, figures)[: len(usual)], *last]
 
     days: list[list[Cell]] = [
         [day.date, *cells(section, len(day.approvals), day.figures)]

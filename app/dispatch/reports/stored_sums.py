@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 from sqlalchemy import select, update
@@ -61,7 +61,7 @@ def approved_plans(session: Session, first: dt.date, last: dt.date) -> list[Appr
 
 
 def activity_of(database: Database, plan: ApprovedPlan) -> Activity:
-    if plan.sums is not None:
+    if plan.sums is not None and all(field.name in plan.sums for field in fields(Activity)):
         return Activity(**plan.sums)
     with database.reading() as session:
         row = activity_row(*_rows_of(session, plan))

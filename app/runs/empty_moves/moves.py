@@ -10,7 +10,15 @@ import numpy as np
 from app.runs.empty_moves.hub_network import HubNetwork
 from app.runs.empty_moves.schemas import EmptyMove, Infeasibility, MoveTotals
 from app.runs.empty_moves.transport import cheapest_flows
-from solvers import TOLERANCE, Evaluator, RouteOutline, Truck, tidy, truck_surplus
+from solvers import TOLERANCE, Evaluator, RouteOutline, Truck, tidy, truck_surplus, vehicle_days
+
+
+def whole_days(routes: Sequence[RouteOutline]) -> list[RouteOutline]:
+    """Return one route without stops for each vehicle of a plan, from its first start to its last end."""
+    ends = ((routes[day[0]], routes[day[-1]]) for day in vehicle_days(routes))
+    return [
+        RouteOutline(truck=one.truck, start_hub=one.start_hub, end_hub=last.end_hub, stops=()) for one, last in ends
+    ]
 
 
 def empty_moves(evaluator: Evaluator, routes: Sequence[RouteOutline]) -> list[EmptyMove]:
@@ -20,17 +28,17 @@ def empty_moves(evaluator: Evaluator, routes: Sequence[RouteOutline]) -> list[Em
 
 def leaves_trucks_elsewhere(routes: Sequence[RouteOutline]) -> bool:
     """Return whether some hub has other trucks after these routes than before."""
-    return any(truck_surplus(routes).values())
+    return any(truck_surplus(whole_days(routes)).values())
 
 
 def cheapest_moves(network: HubNetwork, routes: Sequence[RouteOutline]) -> list[EmptyMove]:
-    """Return the moves with the fewest trucks without a known way, then the fewest past a limit, then the fewest km.
+    """Return the moves with the fewest trucks without a known way, then the fewest past a limit, then the least cost.
 
-    Each type of truck has a transport problem of its own, and one linear programme solves them all. Within a type
-    every km costs the same, so the shortest moves are also the cheapest and the cleanest.
+    Each type of truck has a transport problem of its own, and one linear programme solves them all. Unless a type's
+    hours have a price, every km costs the same, so its shortest moves are also the cheapest and the cleanest.
     """
     numbers, legs = {hub.id: number for number, hub in enumerate(network.hubs)}, network.legs
-    nodes = sorted((truck, numbers[hub], n) for (truck, hub), n in truck_surplus(routes).items() if n)
+    nodes = sorted((truck, numbers[hub], n) for (truck, hub), n in truck_surplus(whole_days(routes)).items() if n)
     if not nodes:
         return []
     sources_and_sinks: dict[str, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
@@ -40,7 +48,8 @@ def cheapest_moves(network: HubNetwork, routes: Sequence[RouteOutline]) -> list[
     arcs = [(network.trucks[nodes[one][0]], (nodes[one][1], nodes[other][1])) for one, other in ends]
     km = np.array([legs.km[leg] for _, leg in arcs])
     is_infeasible = np.array([bool(_infeasibilities(network, truck, leg)) for truck, leg in arcs], dtype=float)
-    objectives = [np.isinf(km).astype(float), is_infeasible, np.where(np.isinf(km), 0, km)]
+    efforts = np.array([_cost(network, truck, leg) if truck.cost_per_hour else legs.km[leg] for truck, leg in arcs])
+    objectives = [np.isinf(km).astype(float), is_infeasible, np.where(np.isinf(km), 0, efforts)]
     flows = cheapest_flows(np.array(ends), np.array([abs(surplus) for *_, surplus in nodes]), objectives)
     used = [(arc, count) for arc, count in zip(arcs, flows.tolist(), strict=True) if count]
     return [_move(network, truck, leg, count) for (truck, leg), count in used]
@@ -69,6 +78,12 @@ def _infeasibilities(network: HubNetwork, truck: Truck, leg: tuple[int, int]) ->
     return [name for name, (needed, most) in limits.items() if most and needed > most + TOLERANCE]
 
 
+def _cost(network: HubNetwork, truck: Truck, leg: tuple[int, int]) -> float:
+    """Return what one truck's move costs for its km, its carbon and its time at the wheel."""
+    per_km = truck.cost_per_km + truck.co2_kg_per_km / 1000 * network.carbon_price
+    return float(network.legs.km[leg]) * per_km + float(network.legs.minutes[leg]) / 60 * truck.cost_per_hour
+
+
 def _move(network: HubNetwork, truck: Truck, leg: tuple[int, int], count: int) -> EmptyMove:
     legs = network.legs
     km = float(legs.km[leg])
@@ -76,7 +91,7 @@ def _move(network: HubNetwork, truck: Truck, leg: tuple[int, int], count: int) -
     figures = {
         "leg_km": tidy(km),
         "leg_minutes": tidy(float(legs.minutes[leg])),
-        "cost": tidy(count * km * truck.cost_per_km + co2_kg / 1000 * network.carbon_price),
+        "cost": tidy(count * _cost(network, truck, leg)),
         "co2_kg": tidy(co2_kg),
         "source": "estimated" if legs.is_estimated[leg] else "via_retailer" if legs.is_via_retailer[leg] else "matrix",
     }

@@ -24,7 +24,9 @@ class EmptyMove(BaseModel):
     count: int
     leg_km: float | None = Field(description="For one truck.")
     leg_minutes: float | None = Field(description="For one truck.")
-    cost: float | None = Field(description="For all `count` trucks: per km and for carbon, without the fixed cost.")
+    cost: float | None = Field(
+        description="For all `count` trucks: per km, per hour of driving and for carbon. No fixed cost or break."
+    )
     co2_kg: float | None = Field(description="For all `count` trucks.")
     source: Literal["matrix", "estimated", "via_retailer"] | None = Field(
         description="matrix: the run's own leg, by road or uploaded. estimated: from the straight line. "
@@ -51,7 +53,7 @@ class EmptyMoveSums(BaseModel):
     trucks_without_way: int = Field(description="The moves for which no way is known. The other figures omit them.")
     distance_km: float
     estimated_km: float = Field(description="The part of `distance_km` for which no matrix has a direct leg.")
-    cost: float = Field(description="Per km and for carbon, without the trucks' fixed cost.")
+    cost: float = Field(description="Per km, per hour of driving and for carbon, without fixed costs or breaks.")
     co2_kg: float = Field(description="From distance alone, at the trucks' stated consumption.")
 
     @classmethod

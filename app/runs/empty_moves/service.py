@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from app.data.plans.models import PlanRow, RunRow
 from app.problems.evaluator_cache import evaluator_of
 from app.runs.empty_moves.hub_network import HubNetwork
-from app.runs.empty_moves.moves import cheapest_moves, empty_moves, leaves_trucks_elsewhere, totals_of
+from app.runs.empty_moves.moves import cheapest_moves, empty_moves, leaves_trucks_elsewhere, totals_of, whole_days
 from app.runs.empty_moves.schemas import EmptyMoveSums, Repositioning, Standing
 from solvers import Evaluator, RouteOutline, truck_surplus
 
@@ -20,7 +20,7 @@ def plan_repositioning(run: RunRow, version: PlanRow) -> Repositioning:
         run=run.id,
         version=version.version,
         is_balanced=not moves,
-        standings=_fleet_by_hub(evaluator, routes),
+        standings=_fleet_by_hub(evaluator, whole_days(routes)),
         moves=moves,
         totals=totals_of(moves),
     )
@@ -28,7 +28,7 @@ def plan_repositioning(run: RunRow, version: PlanRow) -> Repositioning:
 
 def empty_move_sums(plans: Sequence[tuple[RunRow, PlanRow]]) -> EmptyMoveSums:
     """Return the sums of the moves after plans that share a day and a fleet. If none is needed, no problem is read."""
-    routes = [route for _, version in plans for route in version.read().routes]
+    routes = [route for _, version in plans for route in whole_days(version.read().routes)]
     moves = []
     if leaves_trucks_elsewhere(routes):
         moves = cheapest_moves(HubNetwork.joined([HubNetwork.of(evaluator_of(run)) for run, _ in plans]), routes)
@@ -44,6 +44,7 @@ def empty_move_sums(plans: Sequence[tuple[RunRow, PlanRow]]) -> EmptyMoveSums:
 
 
 def _fleet_by_hub(evaluator: Evaluator, routes: Sequence[RouteOutline]) -> list[Standing]:
+    """Return where the trucks stand before and after `routes`, each of which is a vehicle's whole day."""
     morning, used = Counter((route.truck, route.start_hub) for route in routes), Counter(r.truck for r in routes)
     for truck in evaluator.problem.trucks:
         if truck.hub is not None and truck.count > used[truck.id]:

@@ -8,7 +8,7 @@ from app.core.outbox.models import EventType
 from app.core.outbox.service import publish
 from app.data.approvals.models import ApprovalRow
 from app.data.plans.models import PlanRow, RunRow, RunStatus
-from app.runs.planning.messages import RunEventData
+from app.runs.planning.messages import EventPlan, RunEventData
 
 _ENDINGS: dict[RunStatus, EventType] = {
     "succeeded": "run.succeeded",
@@ -25,7 +25,7 @@ def run_ended(run: RunRow) -> None:
 def about_run(run: RunRow, plan: PlanRow | None) -> dict[str, Any]:
     labels = {"date": run.date, "is_sample": run.is_sample, "currency": run.currency, "unit": run.unit}
     links = {"api": f"/api/v1/runs/{run.id}", "page": f"/runs/{run.id}"}
-    return {"run": run.id, "cluster": run.cluster, "plan": plan, "links": links} | labels
+    return {"run": run.id, "cluster": run.cluster, "plan": plan and EventPlan.of(plan), "links": links} | labels
 
 
 def session_of(row: RunRow | ApprovalRow) -> Session:

@@ -1,11 +1,14 @@
 """What webhooks say about a run or its approval. A field may be added, but none renamed or removed."""
 
 import datetime as dt
+from typing import Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, Field
 
-from app.data.plans.models import RunStatus
+from app.data.plans.models import PlanRow, RunStatus
+from app.data.plans.workdays import duty_hours
 from solvers import Status as PlanStatus
+from solvers import vehicle_days
 
 
 class EventLinks(BaseModel):
@@ -16,14 +19,23 @@ class EventLinks(BaseModel):
 
 
 class EventPlan(BaseModel):
-    model_config = ConfigDict(from_attributes=True)
-
     version: int
     status: PlanStatus
     cost: float
     distance_km: float
     co2_kg: float
     unserved_quantity: float
+    routes: int = Field(description="Each trip is one route.")
+    vehicles: int
+    duty_hours: float = Field(description="From each vehicle's first loading to its last arrival, added up.")
+    time_cost: float = Field(description="The part of `cost` that is for those hours.")
+
+    @classmethod
+    def of(cls, row: PlanRow) -> Self:
+        plan = row.read()
+        work = {"routes": len(plan.routes), "vehicles": len(vehicle_days(plan.routes))}
+        about = {"version": row.version, "status": row.status, "duty_hours": duty_hours(plan.routes)}
+        return cls.model_validate(dict(plan.totals) | work | about)
 
 
 class _AboutRun(BaseModel):

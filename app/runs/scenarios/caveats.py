@@ -5,10 +5,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from app.core.formats import long_date, quantity
 from app.runs.scenarios.schemas import Caveat, CaveatCode
 from app.runs.scenarios.sides import Side
-from solvers import TOLERANCE, Hub, Problem, Retailer, Truck
+from solvers import TOLERANCE, Hub, Problem, Retailer, Shop, Site, Truck
 
-TRUCK_PRICES = ("cost_per_km", "fixed_cost")
-TRUCK_TRAITS = ("count", "capacity", "hub", "range_km", "co2_kg_per_km")
+TRUCK_PRICES = ("cost_per_km", "fixed_cost", "cost_per_hour")
+_TRUCK_LABELS = ("id", "name", "vehicle_names")
+_TRUCK_ENERGY = ("fuel_l_per_km", "co2_g_per_l", "kwh_per_km", "co2_g_per_kwh")
+# These are derived from the records, so that a new field counts as a difference until it is listed above.
+TRUCK_TRAITS = (*sorted(Truck.model_fields.keys() - {*TRUCK_PRICES, *_TRUCK_LABELS, *_TRUCK_ENERGY}), "co2_kg_per_km")
+HUB_TRAITS = sorted(Hub.model_fields.keys() - {*Site.model_fields, "holding_cost"})
+VISIT_TRAITS = sorted(Shop.model_fields.keys() - {*Site.model_fields, "requires"})
 
 Records = Sequence[Hub | Retailer | Truck]
 
@@ -46,6 +51,8 @@ def _of_problems(first: Side, other: Side) -> Iterator[tuple[CaveatCode, str]]:
     one, two = first.problem, other.problem
     if _orders(one) != _orders(two):
         yield "orders", f"The orders differ: {_order_sums(first)}, against {_order_sums(other)}."
+    elif _shared_differ(one.retailers, two.retailers, ["delivery_sizes", "pickup_sizes"]):
+        yield "orders", "The orders have the same quantities, but other sizes."
     prices = {
         "carbon price": one.carbon_price != two.carbon_price,
         "truck costs": _shared_differ(one.trucks, two.trucks, TRUCK_PRICES),
@@ -57,7 +64,9 @@ def _of_problems(first: Side, other: Side) -> Iterator[tuple[CaveatCode, str]]:
         "hubs or their stock": _hubs(one) != _hubs(two),
         "trucks": _table(one.trucks, TRUCK_TRAITS) != _table(two.trucks, TRUCK_TRAITS),
         "working hours": (one.day, one.max_driving_hours) != (two.day, two.max_driving_hours),
-        "windows or service times": _shared_differ(one.retailers, two.retailers, ["window", "service_minutes"]),
+        "the break rule": one.break_rule != two.break_rule,
+        "windows or service times": _shared_differ(one.retailers, two.retailers, VISIT_TRAITS),
+        "the features that retailers require": _shared_differ(one.retailers, two.retailers, ["requires"]),
         "who goes without on a short day": bool(one.cut_in_proportion) != bool(two.cut_in_proportion)
         or _shared_differ(one.retailers, two.retailers, ["priority"]),
     }
@@ -80,7 +89,14 @@ def _named(aspects: dict[str, bool]) -> str:
 
 
 def _table(records: Records, fields: Iterable[str]) -> dict[str, list[object]]:
-    return {record.id: [getattr(record, field) for field in fields] for record in records}
+    return {record.id: [_plain(getattr(record, field)) for field in fields] for record in records}
+
+
+def _plain(value: object) -> object:
+    """Return `value` in a form in which an empty list equals none, and the order of a list plays no part."""
+    if isinstance(value, tuple):
+        return frozenset(value) or None
+    return None if value == {} else value
 
 
 def _shared_differ(one: Records, two: Records, fields: Sequence[str]) -> bool:
@@ -99,7 +115,7 @@ def _order_sums(side: Side) -> str:
 
 
 def _hubs(problem: Problem) -> object:
-    return _table(problem.hubs, ["stock"]), set(problem.unavailable_hubs or ())
+    return _table(problem.hubs, HUB_TRAITS), set(problem.unavailable_hubs or ())
 
 
 def _legs_differ(one: Problem, two: Problem) -> bool:

@@ -6,13 +6,14 @@ from typing import Any, TypeVar
 from app.core.formats import quantity
 from app.runs.scenarios.networks import NAMES
 from app.runs.scenarios.requests import Changes, HubChange, TruckChange
-from solvers import LARGEST_AMOUNT, Hub, InputError, Problem, Retailer, Truck, quoted, tidy
+from solvers import LARGEST_AMOUNT, BreakRule, Hub, InputError, Problem, Retailer, Truck, quoted, tidy
 
 SCALED = {
     "delivery": ("retailers", "Deliveries"),
     "pickup": ("retailers", "Returns"),
     "cost_per_km": ("trucks", "Every cost per km"),
     "fixed_cost": ("trucks", "Every fixed cost"),
+    "cost_per_hour": ("trucks", "Every cost per hour"),
     "holding_cost": ("hubs", "Every holding cost"),
 }
 """The fields that a what-if can scale by a `_percent`, each with the records that hold it and its label."""
@@ -35,10 +36,10 @@ def effective_changes(problem: Problem, asked: Changes) -> Changes:
     for field, (kind, _) in SCALED.items():
         if any(getattr(record, field, 0) for record in (*getattr(problem, kind), *getattr(asked, kind, ()))):
             kept[f"{field}_percent"] = getattr(asked, f"{field}_percent")
-    for field in ("carbon_price", "network"):
+    for field in ("carbon_price", "network", "break_rule"):
         if getattr(asked, field) != getattr(problem, field):
             kept[field] = getattr(asked, field)
-    return Changes.parse(kept)
+    return Changes.parse(kept | {"without_breaks": asked.without_breaks and problem.break_rule is not None})
 
 
 def apply_changes(problem: Problem, changes: Changes) -> Problem:
@@ -50,6 +51,7 @@ def apply_changes(problem: Problem, changes: Changes) -> Problem:
     if len(closed) == len(problem.hubs):
         raise InputError("cannot all be closed: at least one must stay open", record="what-if", field="hubs")
     update: dict[str, Any] = changes.model_dump(include={"carbon_price", "network"}, exclude_none=True)
+    update["break_rule"] = None if changes.without_breaks else changes.break_rule or problem.break_rule
     update["unavailable_hubs"] = tuple(hub.id for hub in problem.hubs if hub.id in closed) or None
     update["hubs"] = _records(problem.hubs, changes.hubs, changes)
     update["trucks"] = _records(problem.trucks, changes.trucks, changes)
@@ -76,13 +78,33 @@ def describe_changes(problem: Problem, changes: Changes, currency: str, unit: st
             yield shift(f"Cost per km of {name}", truck.cost_per_km, change.cost_per_km)
         if change.fixed_cost is not None:
             yield shift(f"Fixed cost of {name}", truck.fixed_cost, change.fixed_cost)
+        if change.cost_per_hour is not None:
+            yield shift(f"Cost per hour of {name}", truck.cost_per_hour, change.cost_per_hour)
+        yield from _describe_hours(change, truck)
     for field, (_, label) in SCALED.items():
         if percent := getattr(changes, f"{field}_percent"):
             yield f"{label} {'up' if percent > 0 else 'down'} by {quantity(abs(percent), '%', 6)}"
     if changes.carbon_price is not None:
         yield shift("Carbon price", problem.carbon_price, changes.carbon_price, " per tonne")
+    if changes.break_rule or changes.without_breaks:
+        yield f"Breaks: {_rule_in_words(changes.break_rule)} instead of {_rule_in_words(problem.break_rule)}"
     if changes.network:
         yield f"The {NAMES[changes.network]} instead of the {NAMES[problem.network]}"
+
+
+def _describe_hours(change: TruckChange, truck: Truck) -> Iterator[str]:
+    name = truck.name or truck.id
+    if change.max_trips:
+        yield f"Trips a day of {name}: {change.max_trips} instead of {truck.max_trips}"
+    if change.shift:
+        yield f"Shift of {name}: {'–'.join(change.shift)} instead of {'–'.join(truck.shift or ['the whole day'])}"
+    if change.max_shift_hours:
+        before = quantity(truck.max_shift_hours, "h") if truck.max_shift_hours else "no limit"
+        yield f"Most time on duty of {name}: {quantity(change.max_shift_hours, 'h')} instead of {before}"
+
+
+def _rule_in_words(rule: BreakRule | None) -> str:
+    return f"{quantity(rule.minutes, 'min')} after {quantity(rule.after_driving_hours, 'h')}" if rule else "none"
 
 
 Change = TypeVar("Change", HubChange, TruckChange)
@@ -111,9 +133,18 @@ def _records(
         update = updates.get(record.id, {})
         for field in percents.keys() & type(record).model_fields.keys():
             update[field] = tidy(update.get(field, getattr(record, field)) * (100 + percents[field]) / 100)
-            if update[field] > LARGEST_AMOUNT:
-                cause = f"takes {quoted(record.id)} to {update[field]:,.0f}; the limit is {LARGEST_AMOUNT:,.0f}"
-                raise InputError(cause, record="what-if", field=f"{field}_percent")
+            _require_within_limit(record, field, update[field])
+        if update and isinstance(record, Retailer):
+            order = record.with_quantities(update.get("delivery", record.delivery), update.get("pickup", record.pickup))
+            for field, sizes in (("delivery", order.delivery_sizes), ("pickup", order.pickup_sizes)):
+                _require_within_limit(order, field, max((sizes or {}).values(), default=0))
+            return order
         return record.model_copy(update=update) if update else record
 
     return tuple(map(one, records))
+
+
+def _require_within_limit(record: Hub | Truck | Retailer, scaled_field: str, amount: float) -> None:
+    if amount > LARGEST_AMOUNT:
+        cause = f"takes {quoted(record.id)} to {amount:,.0f}; the limit is {LARGEST_AMOUNT:,.0f}"
+        raise InputError(cause, record="what-if", field=f"{scaled_field}_percent")

@@ -9,7 +9,7 @@ from app.core.formats import figure, money
 from app.data.plans.models import PlanRow, RunRow
 from app.runs.planning.schemas import RunSummary
 from app.runs.planning.service import get_plan, get_run
-from app.runs.scenarios.schemas import Sweep, SweepRun, TradeOff
+from app.runs.scenarios.schemas import Sweep, SweepRun, TradeOff, Work
 from app.runs.scenarios.steps import steps_of
 from app.runs.scenarios.sweeping import price_of, runs_in_sweep
 from solvers import TOLERANCE, tidy
@@ -89,8 +89,8 @@ def _point(row: PlanRow, prices: list[float]) -> TradeOff:
         version=row.version,
         is_parent=not prices,
         carbon_prices=prices,
-        cost_without_carbon=tidy(totals.transport_cost + totals.fixed_cost + totals.holding_cost),
-        trucks_used=len(plan.routes),
+        cost_without_carbon=tidy(totals.transport_cost + totals.fixed_cost + totals.time_cost + totals.holding_cost),
+        **dict(Work.of(plan)),
         **totals.model_dump(include={"co2_kg", "distance_km", "unserved_quantity"}),
     )
 

@@ -12,6 +12,7 @@ from solvers import (
     MAX_HUBS,
     MAX_TRUCK_TYPES,
     Amount,
+    BreakRule,
     Id,
     InputError,
     Network,
@@ -19,6 +20,8 @@ from solvers import (
     Options,
     Problem,
     Record,
+    TimeSpan,
+    Truck,
     quoted,
 )
 
@@ -71,6 +74,15 @@ class TruckChange(Record):
     )
     cost_per_km: Amount | None = None
     fixed_cost: Amount | None = None
+    cost_per_hour: Amount | None = None
+    max_trips: Annotated[int, Field(strict=True, ge=1), ALSO_AS_FLOAT] | None = None
+    shift: TimeSpan | None = Field(None, description="The new shift, as two HH:MM times. It stays inside `day`.")
+    max_shift_hours: Annotated[Amount, Field(gt=0)] | None = None
+
+    @model_validator(mode="after")
+    def _fits_a_truck(self) -> Self:
+        Truck.parse({"capacity": 1} | dict(self))
+        return self
 
 
 class Changes(Record):
@@ -82,9 +94,18 @@ class Changes(Record):
     pickup_percent: Percent = 0
     cost_per_km_percent: Percent = 0
     fixed_cost_percent: Percent = 0
+    cost_per_hour_percent: Percent = 0
     holding_cost_percent: Percent = 0
     carbon_price: Amount | None = Field(None, description="Cost per tonne of CO2.")
     network: Network | None = None
+    break_rule: BreakRule | None = None
+    without_breaks: Annotated[bool, Field(strict=True)] = Field(False, description="Lift the break rule.")
+
+    @model_validator(mode="after")
+    def _one_change_of_breaks(self) -> Self:
+        if self.without_breaks and self.break_rule:
+            raise InputError("cannot be given together with break_rule", field="without_breaks")
+        return self
 
     @model_validator(mode="after")
     def _each_record_once(self) -> Self:

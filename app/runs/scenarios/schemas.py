@@ -5,13 +5,15 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from app.data.plans.models import PlanStatus
+from app.data.plans.workdays import duty_hours
 from app.runs.planning.schemas import RunSummary
-from solvers import HubBalance, Totals
+from solvers import HubBalance, Plan, Totals, vehicle_days
 
 Measure = Literal[
     "cost",
     "transport_cost",
     "fixed_cost",
+    "time_cost",
     "holding_cost",
     "carbon_cost",
     "distance_km",
@@ -20,6 +22,9 @@ Measure = Literal[
     "picked_up",
     "unserved_quantity",
     "trucks_used",
+    "trips",
+    "duty_hours",
+    "reloads_elsewhere",
     "open_routes",
     "retailers_served",
     "trucks_to_move",
@@ -32,8 +37,27 @@ CaveatCode = Literal[
 ]
 
 
-class Figures(Totals):
-    trucks_used: int
+class Work(BaseModel):
+    """The vehicles of a plan, and how long they work."""
+
+    trucks_used: int = Field(description="How many vehicles drive at least one trip.")
+    trips: int
+    duty_hours: float = Field(description="From each vehicle's first loading to its last arrival, added up.")
+    time_cost: float = Field(0, description="The vehicles' hours at their `cost_per_hour`.")
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Work":
+        vehicles, hours = len(vehicle_days(plan.routes)), duty_hours(plan.routes)
+        return Work(trucks_used=vehicles, trips=len(plan.routes), duty_hours=hours, time_cost=plan.totals.time_cost)
+
+    @property
+    def has_vehicle_days(self) -> bool:
+        """Whether trips and hours are worth showing: a vehicle makes a second trip, or hours have a price."""
+        return self.trips > self.trucks_used or self.time_cost > 0
+
+
+class Figures(Work, Totals):
+    reloads_elsewhere: int = Field(description="How many trips load at another hub than their vehicle began at.")
     open_routes: int = Field(description="How many routes end at another hub than they start from.")
     retailers_served: int = Field(description="How many retailers are served in full.")
     trucks_to_move: int = Field(description="How many trucks must drive empty to give every hub its fleet back.")
@@ -99,7 +123,7 @@ class Comparison(BaseModel):
     entries: list[Compared]
 
 
-class TradeOff(BaseModel):
+class TradeOff(Work):
     """One plan of a sweep, with its cost and CO2."""
 
     run: str
@@ -109,7 +133,6 @@ class TradeOff(BaseModel):
     cost_without_carbon: float
     co2_kg: float
     distance_km: float
-    trucks_used: int
     unserved_quantity: float
     cost_per_tonne_avoided: float | None = Field(
         default=None,

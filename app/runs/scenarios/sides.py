@@ -13,9 +13,9 @@ from app.problems.evaluator_cache import evaluator_of
 from app.runs.empty_moves.moves import empty_moves, totals_of
 from app.runs.empty_moves.schemas import EmptyMove
 from app.runs.planning.service import get_plan, get_run
-from app.runs.scenarios.schemas import Figures
+from app.runs.scenarios.schemas import Figures, Work
 from app.runs.scenarios.steps import steps_of
-from solvers import InputError, Plan, Problem, quoted, tidy
+from solvers import InputError, Plan, Problem, quoted, tidy, vehicle_days
 
 MOST_SIDES = 4
 
@@ -50,9 +50,10 @@ class Side:
     def figures(self) -> Figures:
         moved = totals_of(self.moves)
         ordering = sum(bool(retailer.delivery or retailer.pickup) for retailer in self.problem.retailers)
+        routes, days = self.plan.routes, vehicle_days(self.plan.routes)
         return Figures(
-            **dict(self.plan.totals),
-            trucks_used=len(self.plan.routes),
+            **dict(self.plan.totals) | dict(Work.of(self.plan)),
+            reloads_elsewhere=sum(routes[trip].start_hub != routes[day[0]].start_hub for day in days for trip in day),
             open_routes=sum(route.end_hub != route.start_hub for route in self.plan.routes),
             retailers_served=ordering - len(self.plan.unserved),
             trucks_to_move=moved.trucks,

@@ -55,7 +55,7 @@ def default_prices(problem: Problem, totals: Totals) -> list[float]:
     if not tonnes:
         return [0]
     rates = [0 if hub.stock is None else hub.holding_cost for hub in problem.hubs]
-    driving = totals.transport_cost + totals.fixed_cost
+    driving = totals.transport_cost + totals.fixed_cost + totals.time_cost
     at_stake = driving + totals.delivered * (max(rates) - min(rates)) or tonnes
     high = min(HIGHEST_MULTIPLE * at_stake / tonnes, LARGEST_AMOUNT)
     low = min(max(driving / tonnes, high / 1000), high / 50)

@@ -6,7 +6,7 @@ from app.core.formats import counted, figure, money, quantity
 from app.runs.scenarios.caveats import caveats_between, is_what_if_of
 from app.runs.scenarios.schemas import Difference, Measure, Verdict
 from app.runs.scenarios.sides import Side
-from solvers import tidy
+from solvers import Problem, tidy
 
 HALF_A_CENT = 0.005
 QUANTITIES = ("delivered", "picked_up", "unserved_quantity")
@@ -23,16 +23,17 @@ def verdict_between(first: Side, other: Side, first_name: str, name: str) -> Ver
     codes: set[str] = {caveat.code for caveat in caveats}
     differences = _differences(first, other)
     proof, certainty = (None, "") if codes & OTHER_WORK else _proof(first, other, differences["cost"].amount, codes)
+    working = " ".join(filter(None, [_working(first, other, differences), _freedom(first, other)]))
     subject = name[0].upper() + name[1:]
     if "unserved" in codes and "unit" not in codes:
         more = differences["unserved_quantity"].amount
         amount = f"{quantity(abs(more), other.run.unit)} {'more' if more > 0 else 'less'}"
         headline = f"{subject} leaves {amount} unserved than {first_name}."
-        detail = [f"It {_cost(other, differences, first_name, is_saving=False)}.", _driving(differences)]
+        detail = [f"It {_cost(other, differences, first_name, is_saving=False)}.", _driving(differences), working]
     else:
         cost = _cost(other, differences, first_name, is_saving=codes <= {"stopped"})
         headline = f"{subject} {cost}{', in the best plans found' if proof == 'unproven' else ''}."
-        detail = [_driving(differences), "" if codes else _why_dirtier(differences), certainty]
+        detail = [_driving(differences), working, "" if codes else _why_dirtier(differences), certainty]
     return Verdict(
         headline=headline,
         detail=" ".join(filter(None, detail)),
@@ -95,7 +96,14 @@ def _next_morning(first: Side, other: Side, differences: Differences, first_name
         sentences.append(f"With {'the empty moves of both' if first.moves else 'those moves'} it {cost}.")
         if any(move.obstacles for move in moves):
             sentences.append("Some of the moves are past a truck's range or the driving limit.")
+        if any(_limits_hours(side.problem) for side in (first, other) if side.moves):
+            sentences.append("The moves have no breaks, and may not fit into the shifts or the hubs' hours.")
     return " ".join(sentences)
+
+
+def _limits_hours(problem: Problem) -> bool:
+    has_shifts = any(truck.shift or truck.max_shift_hours for truck in problem.trucks)
+    return has_shifts or problem.break_rule is not None or any(hub.window for hub in problem.hubs)
 
 
 def _driving(differences: Differences) -> str:
@@ -109,10 +117,39 @@ def _driving(differences: Differences) -> str:
     return f"It drives {distance} and emits {change(differences['co2_kg'], 'kg', 'the same CO₂', ' CO₂')}."
 
 
+def _working(first: Side, other: Side, differences: Differences) -> str:
+    """Return a sentence on the vehicles, trips and hours, if either plan has second trips or priced hours."""
+    if not (first.figures.has_vehicle_days or other.figures.has_vehicle_days):
+        return ""
+
+    def change(measure: Measure, noun: str) -> str:
+        more = round(differences[measure].amount)
+        return f"{counted(abs(more), noun)} {'more' if more > 0 else 'fewer'}" if more else f"as many {noun}s"
+
+    hours = differences["duty_hours"].amount
+    duty = f"{figure(abs(hours), 'h', 1)} {'more' if hours > 0 else 'less'}" if abs(hours) >= 0.05 else "the same time"
+    return f"It takes {change('trucks_used', 'vehicle')}, {change('trips', 'trip')} and {duty} on duty."
+
+
+def _freedom(first: Side, other: Side) -> str:
+    """Return what the choice of network can change, where trucks reload or must return home whichever it is."""
+    if first.run.network == other.run.network:
+        return ""
+    sentences, trucks = [], [truck for side in (first, other) for truck in side.problem.trucks if truck.count]
+    if trucks and all(truck.returns_home for truck in trucks):
+        may_reload = any(truck.max_trips > 1 for truck in trucks)
+        effect = "differ only in where they may reload" if may_reload else "allow the same plans"
+        sentences.append(f"All trucks must end their day where it began, so the networks {effect}.")
+    if reloads := other.figures.reloads_elsewhere:
+        sentences.append(f"It loads {counted(reloads, 'trip')} at another hub than the vehicle began at.")
+    return " ".join(sentences)
+
+
 def _why_dirtier(differences: Differences) -> str:
     if differences["cost"].amount > -HALF_A_CENT or differences["co2_kg"].amount < 0.05:
         return ""
     kinds: dict[Measure, str] = {"holding_cost": "holding", "fixed_cost": "fixed", "transport_cost": "transport"}
+    kinds["time_cost"] = "time"
     largest = min(kinds, key=lambda kind: differences[kind].amount)
     return f"So it is cheaper but not cleaner: it saves most in {kinds[largest]} cost."
 

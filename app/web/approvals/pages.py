@@ -67,7 +67,7 @@ def _confirmation(request: Request, database: Database, id: str, version: int | 
         context = {"run": run, "version": shown, "plan": shown.read(), "names": names, "was_refused": status != 200}
         overlapping = service.overlapping_approvals(session, run)
         with_runs = [(approval, get_run(session, approval.plan.run_id)) for approval in overlapping]
-        context |= {"overlapping": with_runs, "withdraws": _token(overlapping)}
+        context |= {"overlapping": with_runs, "withdraws": _token(overlapping), "state": state}
         current = service.current_approval(session, run)
         replaced_run = current and get_run(session, current.plan.run_id)
         return render(request, "approvals/confirm.html", status, current=current, replaced_run=replaced_run, **context)

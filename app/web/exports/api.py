@@ -59,11 +59,11 @@ def export_plan(id: Id, database: Db, format: PlanFormat = "xlsx", version: Vers
         if format == "json":
             return download(f"{stem}.json", JSON_TYPE, plan.model_dump_json())
         problem, drivers = evaluator_of(run).problem, driver_names(session, run, stored)
-        if format == "geojson":
-            features = plan_features(problem, plan, join_legs(stored.road_legs or []), drivers)
-            return download(f"{stem}.geojson", GEOJSON_TYPE, json.dumps(features, ensure_ascii=False))
         is_approved = approval_of(session, stored) is not None
         obstacles = obstacles_to_driving(session, run, stored) if is_approved else []
+        if format == "geojson":
+            features = plan_features(problem, plan, join_legs(stored.road_legs or []), drivers, obstacles)
+            return download(f"{stem}.geojson", GEOJSON_TYPE, json.dumps(features, ensure_ascii=False))
         sheets = PlanSheets(run, problem, plan, drivers, is_approved, obstacles)
         return download_table(stem, format, sheets.all())
 

@@ -1,6 +1,8 @@
 from fastapi import APIRouter, Request, Response
 from pydantic import ValidationError
+from sqlalchemy import select
 
+from app.data.network.models import TruckRow
 from app.data.settings.service import get_settings
 from app.dispatch.reports.schemas import Period
 from app.dispatch.reports.service import make_report
@@ -20,13 +22,14 @@ def show_report(request: Request, database: Db) -> Response:
     form = Form({name: request.query_params.get(name, "") for name in Period.model_fields})
     with database.reading() as session:
         presets = view.presets(get_settings(session).today())
+        has_measures = any(session.scalars(select(TruckRow.capacities)))
     try:
         report = make_report(database, _period(form))
         form = Form.holding({"date_from": report.date_from, "date_to": report.date_to})
     except InputError as error:
         report, form = None, form.refused(error)
     context = {"form": form, "report": report, "presets": presets, "view": view, "daily_chart": daily_chart}
-    return render(request, "reports/report.html", form.status, **context)
+    return render(request, "reports/report.html", form.status, has_measures=has_measures, **context)
 
 
 def _period(form: Form) -> Period:

@@ -1,4 +1,3 @@
-from collections import Counter
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
@@ -30,7 +29,7 @@ from app.web.runs.api import VersionQuery
 from app.web.runs.view import PlanView
 from app.web.scenarios import what_if_form
 from app.web.scenarios.chart import co2_decimals, trade_off_chart
-from solvers import HubBalance, Id, InputError, Options
+from solvers import HubBalance, Id, InputError, Options, vehicles_used
 
 router = APIRouter()
 
@@ -195,7 +194,8 @@ def _what_if_page(request: Request, database: Database, id: str, version: int | 
             run=run,
             version=plan,
             plan=routed,
-            used=Counter(route.truck for route in routed.routes),
+            used=vehicles_used(routed.routes),
+            types_with_hours=what_if_form.MOST_TYPES_WITH_HOURS,
             problem=problem,
             trucks=problem.trucks[: what_if_form.MOST_TRUCK_TYPES],
             changes=words_of(steps_of(run)),

@@ -39,7 +39,7 @@ def test_each_rule_of_today_that_the_vehicles_day_breaks_is_named(api, database)
         ("/retailers/R2", {"windows": [["06:00", "07:00"], ["11:00", "12:00"]]}, "Route 2 can no longer keep its"),
     ]:
         assert words in obstacles_after(api, run, path, fields)
-        assert obstacles_after(api, run, path, {}) == ""
+        assert obstacles_after(api, run, path, dict.fromkeys(fields) | STORED[path]) == ""
 
 
 def test_changes_that_leave_the_stated_times_good_are_no_obstacle(api, database):
@@ -53,7 +53,7 @@ def test_changes_that_leave_the_stated_times_good_are_no_obstacle(api, database)
 def test_a_longer_loading_cannot_begin_before_the_time_on_the_loading_list(api, database):
     store_fleet(api, VAN | {"shift": ["08:00", "18:00"]})
     run = laid(api, database)
-    put(api, "/trucks/T", VAN)
+    put(api, "/trucks/T", VAN | {"shift": None})
     assert "Route 1 can no longer keep its times." in obstacles_after(api, run, "/hubs/A", {"loading_minutes": 60})
 
 

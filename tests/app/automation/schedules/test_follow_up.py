@@ -4,9 +4,11 @@ import pytest
 
 from app.automation.schedules.scheduler import tick
 from app.runs.planning import lifecycle
+from app.runs.planning.service import get_run
 from tests.app.automation.schedules.steps import at, finish_runs, fire_and_follow_up, firings, order, save, standing
 from tests.support.databases import sqlite_only
 from tests.support.planning import DAY, put, store_line_network, submit
+from tests.support.workdays import plan_of, trip
 
 
 @pytest.fixture(autouse=True)
@@ -144,3 +146,15 @@ def test_a_plan_whose_first_truck_should_have_left_is_not_approved(api, database
     firing = fire_and_follow_up(database, f"03-05 {now}")
     assert (firing.reason, bool(approved(api))) == (reason, reason is None)
     assert reason is None or f"06:00 in {zone}" in firing.cause
+
+
+@sqlite_only
+def test_a_plan_whose_loading_should_have_begun_is_not_approved(api, database):
+    save(database, time="05:00", since="03-05 00:00", days_ahead=0, auto_approve=True)
+    put(api, "/hubs/A", {"x": 0, "y": 0, "loading_minutes": 30})
+    tick(database, at("03-05 06:10"))
+    with database.writing() as session:
+        run = get_run(session, firings(database)[0].run_id)
+        lifecycle.succeed(session, run.id, plan_of(run.input.read(), [trip("R", end="B")]))
+    tick(database, at("03-05 06:10"))
+    assert firings(database)[0].cause == "It was not approved, as its first truck should have begun at 06:00 in UTC."

@@ -15,6 +15,7 @@ from tests.support.databases import sqlite_only
 from tests.support.planning import DAY, carry_out, line_problem, store_line_network, submit
 from tests.support.receiver import dispatcher_for, log_of, store_webhook
 from tests.support.tools import ROOT
+from tests.support.workdays import laid, store_fleet
 
 
 def test_every_ending_and_approval_reaches_those_who_chose_it(api, database, receiver):
@@ -47,6 +48,15 @@ def test_every_ending_and_approval_reaches_those_who_chose_it(api, database, rec
     assert approved.links.api == f"https://plans.example/api/v1/runs/{run}"
     assert [delivery.payload["data"]["links"]["page"] for delivery in log_of(database, choosy)] == [f"/runs/{failing}"]
     assert log_of(database, disabled) == []
+
+
+@sqlite_only
+def test_an_event_counts_the_plans_trips_vehicles_and_hours(api, database, receiver):
+    webhook = store_webhook(database, receiver.url)
+    store_fleet(api)
+    laid(api, database)
+    plan = log_of(database, webhook)[0].payload["data"]["plan"]
+    assert (plan["routes"], plan["vehicles"], round(plan["duty_hours"] * 60), plan["time_cost"]) == (2, 1, 200, 40)
 
 
 def test_a_change_that_is_rolled_back_leaves_no_event(api, database, receiver):

@@ -52,6 +52,14 @@ def test_home_counts_every_trip_that_the_fleet_may_make(api):
     assert next_step(api)["step"] == "add_trucks"
 
 
+@sqlite_only
+def test_home_says_in_which_measure_the_fleet_is_too_small(api):
+    store_fleet(api, VAN | {"count": 1, "capacities": {"m3": 2}})
+    assert next_step(api)["reason"] == "The trucks hold 1.5 m3 too little."
+    put(api, "/trucks/Flatbed", {"capacity": 1})
+    assert next_step(api)["step"] == "plan"
+
+
 def test_the_second_cluster_gets_a_free_plate_in_a_new_version(api, pages, database):
     south = side_by_side(api, database)
     put(api, f"{south}/drivers", [{"route": 1, "name": "Early shift"}])

@@ -4,7 +4,7 @@ from tests.browser.test_handouts import printed_pages
 from tests.support.browser import check_layout
 from tests.support.databases import sqlite_only
 from tests.support.planning import DAY
-from tests.support.workdays import VAN, approved, store_fleet, trip
+from tests.support.workdays import TWO_VANS, VAN, approved, laid, store_fleet, trip
 
 HUBS = [
     {"id": "A", "name": "North depot", "lat": 18.8, "lon": 99, "loading_minutes": 20},
@@ -51,3 +51,29 @@ def test_a_vans_day_is_printed_on_one_sheet_and_its_plate_can_be_taken_off_the_r
     page.get_by_role("button", name="Mark as absent").click()
     expect(page.get_by_role("alert")).to_contain_text("What is approved uses AB-2.")
     check_layout(page, "vehicle-absences")
+
+
+@sqlite_only
+def test_trips_and_hours_are_reported_compared_and_changed_in_a_what_if(page, api, address, database):
+    store_fleet(api)
+    api.patch("/settings", json={"unit": "cases"}).raise_for_status()
+    classical, run = laid(api, database, TWO_VANS, network="closed"), approved(api, database)
+    page.goto(f"{address}/reports?date_from={DAY}&date_to={DAY}")
+    expect(page.locator(".total [data-label='On duty']")).to_have_text("3.3 h")
+    check_layout(page, "vehicle-report")
+    page.goto(f"{address}/comparisons?runs={classical.removeprefix('/runs/')}&runs={run.removeprefix('/runs/')}")
+    expect(page.locator(".verdict")).to_contain_text("vehicle fewer")
+    check_layout(page, "vehicle-comparison")
+
+    page.goto(f"{address}{run}/what-if")
+    page.get_by_label("Trips a day: Van").fill("3")
+    page.get_by_label("Shift starts: Van").fill("07:00")
+    page.get_by_label("Shift ends: Van").fill("15:00")
+    page.get_by_label("Driving before a break").fill("4.5")
+    page.get_by_role("button", name="Plan and compare").click()
+    expect(page.get_by_label("Length of a break")).to_be_focused()
+    check_layout(page, "vehicle-what-if")
+    page.get_by_label("Length of a break").fill("45")
+    page.get_by_role("button", name="Plan and compare").click()
+    changes = ["Trips a day of Van: 3 instead of 2", "07:00–15:00 instead of the whole day", "instead of none"]
+    expect(page.locator(".changes li")).to_contain_text(changes)
