@@ -110,7 +110,7 @@ class Form:
 
     def uses(self, *names: str) -> bool:
         """Return whether any of the fields has the error, or holds something other than nothing, 0 or false."""
-        texts = (self.text(f"{name}{ending}").strip() for name in names for ending in _FIRST_CONTROLS)
+        texts = (self.text(f"{name}{ending}").strip() for name in names for ending in (*_FIRST_CONTROLS, "_end"))
         return bool(self.error and self.error.field in names) or any(text not in ("", "0", "false") for text in texts)
 
     def rows(self, name: str, most: int) -> range:

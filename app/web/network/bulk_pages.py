@@ -49,6 +49,8 @@ def change_retailers(
 
 def _changes(form: Form) -> dict[str, Any]:
     """Return the fields that are filled in, and None for those whose box to clear them is ticked."""
+    if form.uses("windows") and not form.uses("window"):
+        raise InputError("needs the first window beside it, as the two replace all windows", field="windows")
     typed = new_fields(RETAILERS, form)
     changes = {field: typed[field] for field in BULK_FIELDS if typed[field] is not None}
     for field in BULK_FIELDS:

@@ -42,7 +42,6 @@ def typed_windows(form: Form) -> dict[str, Any]:
 
 def refused(form: Form, error: InputError) -> Form:
     """Return the form with `error` at the controls that caused it."""
-    if error.field == "windows[0]" or (error.field == "window" and form.has("windows")):
-        has_first = form.text("window_start").strip() or form.text("window_end").strip()
-        error = InputError(error.cause, record=error.record, field="window" if has_first else "windows")
+    if error.field == "windows[0]" or (error.field == "window" and form.uses("windows")):
+        error = InputError(error.cause, record=error.record, field="window" if form.uses("window") else "windows")
     return form.refused_whole(error)

@@ -46,6 +46,8 @@ def test_the_page_changes_the_ticked_ones_or_all_that_it_showed(api, pages):
     form = inputs_of(pages.get(path))
     assert "at least one field" in pages.post(path, data=form | {"whom": "all"}).text
     assert "tick at least one" in pages.post(path, data=form | {"priority": "3"}).text
+    second_only = {"whom": "all", "windows_1_start": "14:00", "windows_1_end": "18:00"}
+    assert "needs the first window" in pages.post(path, data=form | second_only).text
     refused = pages.post(path, data=form | {"pick_2": "B", "ready": "08:00", "clear_ready": "true"})
     assert "both filled in and cleared" in refused.text
     assert inputs_of(refused)["pick_2"] == "B"
