@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from app.data.absences.service import absences_on
 from app.data.clusters.names import scope_in_words
 from app.data.network.models import TruckRow
+from app.data.plans.workdays import tells_vehicles_apart
 from app.problems.reservations import Reserved, Vehicle, vehicles_of
 from solvers import Route, vehicles_used
 
@@ -30,6 +31,10 @@ class FleetDay:
             for truck in self.trucks.values()
             for number, name in enumerate((truck.vehicle_names or ())[: truck.count], 1)
         }
+        # The sample's trucks and the user's own never work together, so each is a fleet of its own.
+        fleets = {truck.is_sample for truck in self.trucks.values() if truck.active and tells_vehicles_apart(truck)}
+        self._told_apart = {truck.id for truck in self.trucks.values() if truck.is_sample in fleets}
+        """The ids of the types whose vehicles a page may show. The others are only counted."""
         self._taken: dict[str, dict[int, str]] = defaultdict(dict)
         """For each truck id, the numbers that are not free, each with the reason."""
         for vehicle, cluster in reserved.vehicles.items():
@@ -39,19 +44,14 @@ class FleetDay:
             for number in filter(None, (self._numbers.get((truck, name)) for name in away.vehicles)):
                 self._taken[truck][number] = "is unavailable that day"
 
-    @property
-    def tells_vehicles_apart(self) -> bool:
-        """Whether any vehicle has a name or may make a second trip. If not, no page shows a vehicle's number."""
-        return any(truck.active and (truck.vehicle_names or truck.max_trips > 1) for truck in self.trucks.values())
-
     def left(self, truck: str) -> int:
         """Return how many vehicles of the type with this id are free."""
         return self._reserved.trucks_left(self.trucks[truck], self.absent)
 
     def reserved_vehicles(self, trucks: Iterable[TruckRow]) -> dict[str, list[int]] | None:
         """Return the `reserved_vehicles` of a problem that has these types."""
-        taken = {truck.id: sorted(self._taken[truck.id]) for truck in trucks if self._taken[truck.id]}
-        return taken if taken and self.tells_vehicles_apart else None
+        ids = (truck.id for truck in trucks if truck.id in self._told_apart)
+        return {id: sorted(self._taken[id]) for id in ids if self._taken[id]} or None
 
     def shortages(self, routes: Sequence[Route]) -> dict[str, str]:
         """Return a sentence for each truck id of which `routes` need more vehicles than are free."""
@@ -68,7 +68,7 @@ class FleetDay:
     def not_free(self, routes: Sequence[Route]) -> dict[Vehicle, str]:
         """Return the vehicles of `routes` that cannot be had, each with the reason, worded to follow its name."""
         found = {}
-        for vehicle in vehicles_of(routes) if self.tells_vehicles_apart else ():
+        for vehicle in vehicles_of([route for route in routes if route.truck in self._told_apart]):
             number = self._number_today(vehicle)
             if why := self._taken[vehicle.truck].get(number) if number else "is no longer in the fleet":
                 found[vehicle] = why

@@ -1,8 +1,8 @@
 """The day of each vehicle of a stored plan. In a plan of version 1.0.0, every route is a vehicle's whole day."""
 
 import math
-from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple, Protocol
 
 from solvers import Route, tidy, vehicle_days
 
@@ -28,6 +28,20 @@ class Workday(NamedTuple):
     @property
     def driving_minutes(self) -> float:
         return tidy(math.fsum(trip.driving_minutes for trip in self.trips))
+
+
+class TruckType(Protocol):
+    """A truck type, as it is stored or as a problem has it."""
+
+    @property
+    def max_trips(self) -> int: ...
+    @property
+    def vehicle_names(self) -> Sequence[str] | None: ...
+
+
+def tells_vehicles_apart(truck: TruckType) -> bool:
+    """Return whether a plan with this type may show its vehicles, as they have names or may make second trips."""
+    return bool(truck.vehicle_names) or truck.max_trips > 1
 
 
 def workdays(routes: Mapping[int, Route]) -> list[Workday]:

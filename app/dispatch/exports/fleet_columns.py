@@ -8,7 +8,7 @@ from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
 from app.data.plans.vehicles import vehicle_label
-from app.data.plans.workdays import duty_minutes, start_minute
+from app.data.plans.workdays import duty_minutes, start_minute, tells_vehicles_apart
 from app.data.spreadsheets.writing import Cell
 from app.dispatch.handouts.breaks import breaks_of
 from app.dispatch.handouts.schemas import Rest
@@ -38,7 +38,7 @@ class FleetColumns:
         self._truck_names = {truck.id: truck.name or truck.id for truck in problem.trucks}
         self._orders = {order.id: order for order in problem.retailers}
         self._measures = measures_of(problem.trucks)
-        self.has_vehicles = any(truck.vehicle_names or truck.max_trips > 1 for truck in problem.trucks)
+        self.has_vehicles = any(map(tells_vehicles_apart, problem.trucks))
         self.has_time_cost = any(truck.cost_per_hour for truck in problem.trucks)
 
     def label(self, route: Route) -> str:

@@ -1,5 +1,6 @@
 """Approvals count vehicles, and no two clusters get the same one. R1 is in North, and R2 in South."""
 
+from app.data.network.models import TruckRow
 from tests.support.clusters import approve
 from tests.support.databases import sqlite_only
 from tests.support.handouts import SHOPS, TRUCK
@@ -83,8 +84,11 @@ def test_vans_without_plates_get_other_numbers_if_they_may_make_second_trips(api
 
 
 @sqlite_only
-def test_a_fleet_that_shows_no_vehicles_is_only_counted(api, database):
+def test_a_fleet_that_shows_no_vehicles_is_only_counted_even_beside_a_sample_that_does(api, database):
     south = side_by_side(api, database, TRUCK)
+    put(api, "/trucks/Sample", VAN | {"id": "Sample"})
+    with database.writing() as session:
+        session.get(TruckRow, "Sample").is_sample = True
     assert "reserved_vehicles" not in problem_of(api, cluster="South")
     assert approve(api, south).json()["version"] == 1
 
