@@ -34,13 +34,17 @@ def orders_on(session: Session, date: dt.date) -> dict[str, Order]:
     """Return each retailer's whole order on `date`, including those of inactive retailers."""
     all_parts, parts = order_parts(), defaultdict(list)
     for part in session.execute(select(all_parts).where(all_parts.c.date == date)):
-        parts[part.retailer].append(part)
+        parts[part[1]].append(part)
     per_unit = (get_settings(session).sizes_per_unit if parts else None) or {}
     return {retailer: _whole_order(found, per_unit) for retailer, found in parts.items()}
 
 
 def _whole_order(parts: Sequence[Any], per_unit: ByMeasure) -> Order:
     """Return the sum of one retailer's rows of `order_parts`."""
+    _, _, delivery, pickup, *details = parts[0]
+    if len(parts) == 1 and not per_unit and not any(details):
+        # The usual order, of which Home reads a week's worth.
+        return Order(delivery, pickup, False)
     since = min((part.ordered_for for part in parts if part.ordered_for), default=None)
     delivery, pickup = sum(part.delivery for part in parts), sum(part.pickup for part in parts)
     return Order(
