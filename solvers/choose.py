@@ -8,14 +8,23 @@ from solvers.annealing.search import Search
 from solvers.arrays.instance import Instance, Solution
 from solvers.arrays.model import Model
 from solvers.clock import Clock
+from solvers.errors import InputError
+from solvers.fleet_rules import in_words, rules_in_use
 from solvers.mip.exact import BoundedSolution, FormulationName, choose_formulation, solve_exactly
-from solvers.options import Options
+from solvers.options import Method, Options
+from solvers.problem import Problem
 
-MAX_VISITS_TO_PROVE: dict[FormulationName | None, int] = {"set_partitioning": 40, "arc_flow": 25, None: 0}
+MAX_VISITS_TO_PROVE: dict[FormulationName | None, int] = {
+    "set_partitioning": 40,
+    "arc_flow": 25,
+    "duty_partitioning": 16,
+    None: 0,
+}
 """On larger days a proof rarely ends within a usual time limit, and annealing makes better use of the time."""
 MIN_ARC_FLOW_SECONDS = 5.0
 FIRST_SEARCH_SHARE = 0.15
-PROOF_SHARE = {"set_partitioning": 0.85, "arc_flow": 0.5}
+PROOF_SHARE = {"set_partitioning": 0.85, "arc_flow": 0.5, "duty_partitioning": 0.7}
+BASELINES: tuple[Method, ...] = ("sa-paper", "rls", "insertion")
 
 
 @dataclass(frozen=True)
@@ -27,11 +36,18 @@ class MethodResult:
     bounded: BoundedSolution
 
 
+def check_method(problem: Problem, method: Method) -> None:
+    """Raise `InputError` if `problem` uses a rule that `method` does not model. The baselines model no fleet rule."""
+    if method in BASELINES and (rules := rules_in_use(problem)):
+        cause = f"{method} is one of the paper's heuristics, which do not model {in_words(rules)}; use auto, mip or sa"
+        raise InputError(cause, field="method")
+
+
 def run_method(
     instance: Instance, model: Model, options: Options, start: Solution | None, clock: Clock
 ) -> MethodResult:
     """Plan `instance` with the method in `options` until `clock` is over, from the solution `start` if there is one."""
-    if options.method not in ("auto", "mip", "sa"):
+    if options.method in BASELINES:
         from solvers.baselines import run_baseline  # Compiled on first use.
 
         found = run_baseline(instance, model, options, start, clock)
@@ -42,6 +58,7 @@ def run_method(
         return _anneal(search, clock, "Simulated annealing was asked for.")
     formulation_name = choose_formulation(instance, model, clock.seconds_left)
     size = f"{instance.visit_count:,} stop{'s' * (instance.visit_count != 1)}"
+    size += f" and rules for {in_words(instance.rules)}" if instance.rules else ""
     if options.method == "mip":
         if formulation_name is None:
             why = f"With {size}, the day is too large for the exact method (MIP), so simulated annealing planned it."

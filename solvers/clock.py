@@ -30,6 +30,8 @@ class Incumbent:
     constant_cost: float = 0.0
     """The cost that the search cannot change: that of locked routes, and of the stock at unavailable hubs."""
     lower_bound: float | None = None
+    shows_bound: bool = True
+    """False where the search's bound holds only for its own way of splitting the orders."""
     lock: threading.Lock = field(default_factory=threading.Lock)
 
     def offer(self, unserved: float, cost: float) -> None:
@@ -84,7 +86,8 @@ def supervise(
     def report() -> None:
         incumbent = clock.incumbent
         unserved, cost = incumbent.best if math.isfinite(incumbent.best[1]) else (None, None)
-        bound = None if incumbent.lower_bound is None else incumbent.lower_bound + incumbent.constant_cost
+        bound = incumbent.lower_bound if incumbent.shows_bound else None
+        bound = None if bound is None else bound + incumbent.constant_cost
         if on_progress:
             on_progress(Progress(incumbent.stage, time.monotonic() - started, time_limit, cost, unserved, bound))
 

@@ -41,6 +41,26 @@ def peak_sizes(stops: Sequence[StopOutline], retailers: Sequence[Retailer], truc
     return {measure: peak(measure) for measure in sorted(measures)}
 
 
+def room_for(truck: Truck, order: Retailer) -> tuple[float, float]:
+    """Return how much of the delivery of `order`, and how much of its pickup, `truck` holds in every measure."""
+    delivery = pickup = truck.capacity
+    for measure, limit in (truck.capacities or {}).items():
+        per_delivered, per_collected = order.size_of(measure, 1, 1)
+        delivery = min(delivery, limit / per_delivered) if per_delivered else delivery
+        pickup = min(pickup, limit / per_collected) if per_collected else pickup
+    return delivery, pickup
+
+
+def takes_whole(truck: Truck, order: Retailer) -> bool:
+    """Return whether `truck` has the features that `order` requires, and room for all of it."""
+    limits = (truck.capacities or {}).items()
+    return (
+        max(order.delivery, order.pickup) <= truck.capacity + TOLERANCE
+        and all(max(order.size_of(name, order.delivery, order.pickup)) <= limit + TOLERANCE for name, limit in limits)
+        and not truck.lacks(order.requires or ())
+    )
+
+
 class SplitRule:
     """Says which orders of `problem` may be split: those that some truck cannot take whole, or no hub holds.
 

@@ -41,10 +41,15 @@ def stop_load(delivery: float, pickup: float) -> LoadSegment:
     return LoadSegment(delivery, pickup, max(delivery, pickup))
 
 
-def join_loads(first: LoadSegment, second: LoadSegment) -> LoadSegment:
+def join_loads(first: Any, second: Any) -> LoadSegment:
     """Return `first` followed by `second`. Later deliveries ride through earlier stops, and earlier pickups ride on."""
     peak = max(first.peak + second.delivery, second.peak + first.pickup)
     return LoadSegment(first.delivery + second.delivery, first.pickup + second.pickup, peak)
+
+
+def store_loads(target: Any, segment: LoadSegment) -> None:
+    """Copy a load segment into a record that has the same fields."""
+    target.delivery, target.pickup, target.peak = segment.delivery, segment.pickup, segment.peak
 
 
 def call_time(minutes: float, opens: float, closes: float) -> TimeSegment:
@@ -74,6 +79,11 @@ def store_times(target: Any, segment: Any) -> None:
     """Copy a time segment into a record that has the same fields."""
     target.duration, target.time_warp = segment.duration, segment.time_warp
     target.earliest, target.latest = segment.earliest, segment.latest
+
+
+def times_of(record: Any) -> TimeSegment:
+    """Return the time segment that `store_times` has put into `record`."""
+    return TimeSegment(record.duration, record.time_warp, record.earliest, record.latest)
 
 
 class Breaks(NamedTuple):
@@ -110,7 +120,7 @@ class NextCall(NamedTuple):
     end_window: int
 
 
-def _dominates(rule: Breaks, label: Any, other: Any) -> bool:
+def is_no_slower(rule: Breaks, label: Any, other: Any) -> bool:
     """Return whether every way to continue the timetable `other` is open to `label`, and takes no longer.
 
     A driver who has driven more since the last break can make up for that with a break.
@@ -125,7 +135,8 @@ def _dominates(rule: Breaks, label: Any, other: Any) -> bool:
     )
 
 
-def _copy_label(target: Any, label: Any) -> None:
+def copy_label(target: Any, label: Any) -> None:
+    """Copy a timetable's label into the record `target`."""
     store_times(target, label)
     target.since_break, target.parent = label.since_break, label.parent
     target.window, target.rests_on_arrival = label.window, label.rests_on_arrival
@@ -134,13 +145,13 @@ def _copy_label(target: Any, label: Any) -> None:
 def _admit(rule: Breaks, labels: Any, first: int, new: int) -> int:
     """Add the label at `new` to those from `first` on, keep only the undominated, and return where they end."""
     for number in range(first, new):
-        if _dominates(rule, labels[number], labels[new]):
+        if is_no_slower(rule, labels[number], labels[new]):
             return new
     end = first
     for number in range(first, new + 1):
-        if number == new or not _dominates(rule, labels[new], labels[number]):
+        if number == new or not is_no_slower(rule, labels[new], labels[number]):
             if end != number:
-                _copy_label(labels[end], labels[number])
+                copy_label(labels[end], labels[number])
             end += 1
     return min(end, first + MAX_LABELS_PER_CALL)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -57,9 +58,13 @@ def priorities_by_id(problem: Problem) -> dict[str, int]:
 
 
 def smallest_step(problem: Problem) -> float:
-    """Return the largest of 1, 0.1, 0.01 and 0.001 that divides every delivery, so that whole pallets stay whole."""
-    deliveries = [retailer.delivery for retailer in problem.retailers]
+    """Return the `common_step` of the deliveries."""
+    return common_step([retailer.delivery for retailer in problem.retailers])
+
+
+def common_step(quantities: Sequence[float]) -> float:
+    """Return the largest of 1, 0.1, 0.01 and 0.001 that divides all `quantities`, so that whole pallets stay whole."""
     fits = (
-        digits for digits in range(FINEST_DECIMALS) if np.allclose(np.round(deliveries, digits), deliveries, 0, 1e-9)
+        digits for digits in range(FINEST_DECIMALS) if np.allclose(np.round(quantities, digits), quantities, 0, 1e-9)
     )
     return 10.0 ** -next(fits, FINEST_DECIMALS)

@@ -26,22 +26,27 @@ def solve(
     `problem` is the day. `options` choose the method, the time limit in seconds, the seed and the threads.
 
     `start` are routes to search from, such as an earlier plan's. If they are a valid plan, the result is no worse.
-    `locked` routes stay as they are and come first in the plan, which then claims no optimum and no bound.
+    Stops and routes that name something which has since gone are dropped. Vehicles keep their numbers.
+    `locked` routes stay as they are and come first in the plan, which then claims no optimum and no bound. Their
+    vehicles get no other trips.
 
     `on_progress` is called about four times a second. Once `should_stop` returns true, the best plan so far is
     returned. Both are called on the caller's thread.
 
-    Raises `InputError` if a given route names an unknown id, if the locked routes break a rule, or if the orders split
-    into too many visits. Raises `SolverError` if a method makes an invalid plan, which is a defect.
+    Raises `InputError` if a locked route names an unknown id or breaks a rule, if the method does not model a rule of
+    the problem, or if the orders split into too many visits. Raises `SolverError` if a method makes an invalid plan,
+    which is a defect.
     """
     options = options or Options()
     started = time.monotonic()
     # Numba and HiGHS take most of a second to import, which those who only read or check plans need not wait for.
-    from solvers.pipeline.compilation import compile_kernels
+    from solvers.choose import check_method
+    from solvers.pipeline.compilation import compile_for
     from solvers.pipeline.planner import make_plan
 
+    check_method(problem, options.method)
     compiling = Progress("compiling", 0, options.time_limit)
-    started += compile_kernels(options.method, partial(on_progress, compiling) if on_progress else None)
+    started += compile_for(problem, options.method, partial(on_progress, compiling) if on_progress else None)
     clock = Clock(started + options.time_limit)
     plan = supervise(
         lambda: make_plan(problem, options, start, locked, clock),
@@ -57,9 +62,9 @@ def solve(
 def warm_up(on_compile: Callable[[], None] | None = None) -> None:
     """Load the compiled kernels, and compile them if this is the first use since installing.
 
-    `on_compile` is called before compiling, which takes about a minute. `solve` warms up by itself, and does not count
-    compiling against its time limit.
+    `on_compile` is called before compiling, which takes about two minutes. `solve` warms up by itself, and does not
+    count compiling against its time limit.
     """
     from solvers.pipeline.compilation import compile_kernels
 
-    compile_kernels("auto", on_compile)
+    compile_kernels(["plain"], ["fleet"], on_compile)

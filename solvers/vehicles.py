@@ -45,6 +45,11 @@ def truck_surplus(routes: Iterable[RouteOutline]) -> Counter[tuple[str, str]]:
     return surplus
 
 
+def free_numbers(taken: Iterable[int]) -> Iterator[int]:
+    """Return the vehicle numbers that are not `taken`, lowest first and without end."""
+    return filterfalse(set(taken).__contains__, count(1))
+
+
 def number_vehicles(first_trips: Sequence[RouteOutline], reserved: Mapping[str, Sequence[int]]) -> list[int]:
     """Return the number of each vehicle, given its first trip: the number that it names, or else the lowest free one.
 
@@ -55,8 +60,5 @@ def number_vehicles(first_trips: Sequence[RouteOutline], reserved: Mapping[str, 
     for route in first_trips:
         kept.append(None if route.vehicle in taken[route.truck] else route.vehicle)
         taken[route.truck].add(route.vehicle or 0)
-    free: dict[str, Iterator[int]] = {
-        truck: filterfalse(numbers.union(reserved.get(truck, ())).__contains__, count(1))
-        for truck, numbers in taken.items()
-    }
+    free = {truck: free_numbers([*numbers, *reserved.get(truck, ())]) for truck, numbers in taken.items()}
     return [number or next(free[route.truck]) for number, route in zip(kept, first_trips, strict=True)]

@@ -74,7 +74,7 @@ def _load_solver() -> None:
 
     def on_compile() -> None:
         gc.enable()
-        typer.echo("Compiling the solver. This happens once and takes about a minute.", err=True)
+        typer.echo("Compiling the solver. This happens once and takes about two minutes.", err=True)
 
     # OpenBLAS, which SciPy loads, retries a failed allocation for ever instead of reporting it.
     require_memory(MEGABYTES_TO_LOAD)

@@ -29,13 +29,16 @@ def _end_at(model: Model, state: State, slot: int, hub: int) -> None:
 @inlined
 def _detour_km(model: Model, state: State, slot: int, hub: int) -> float:
     """Return the km that the route in `slot` would add by ending at `hub`."""
-    last = state.routes[slot].last
-    return float(km_from(model, last, hub) - state.links[last].leg_km)
+    route = state.routes[slot]
+    return km_from(model, route.last, hub) - km_from(model, route.last, route.end_hub)
 
 
 @kernel
-def swap_ends(model: Model, state: State, slot: int, other: int) -> None:
-    """Swap the end hubs of two routes. If `other` is `NONE` or unsuitable, take the partner that adds the fewest km."""
+def partner_for_end(model: Model, state: State, slot: int, other: int) -> int:
+    """Return `other` if it can swap end hubs with the route in `slot`, or else the route that adds the fewest km.
+
+    The result is `NONE` if there is none.
+    """
     route = state.routes[slot]
     if other == NONE or state.routes[other].truck != route.truck or state.routes[other].end_hub == route.end_hub:
         other, lowest = NONE, np.inf
@@ -46,8 +49,15 @@ def swap_ends(model: Model, state: State, slot: int, other: int) -> None:
                 km += _detour_km(model, state, candidate, route.end_hub)
                 if km < lowest and not with_probability(state, SKIP_PROBABILITY):
                     other, lowest = candidate, km
+    return other
+
+
+@kernel
+def swap_ends(model: Model, state: State, slot: int, other: int) -> None:
+    """Swap the end hubs of two routes. If `other` is `NONE` or unsuitable, take the partner that adds the fewest km."""
+    other = partner_for_end(model, state, slot, other)
     if other != NONE:
-        hub = route.end_hub
+        hub = state.routes[slot].end_hub
         _end_at(model, state, slot, state.routes[other].end_hub)
         _end_at(model, state, other, hub)
 
@@ -68,11 +78,8 @@ def refill_one_way_routes(model: Model, state: State) -> None:
 
 
 @kernel
-def _divert_one(model: Model, state: State, truck: int, owed_hub: int) -> None:
-    """Send to `owed_hub` the nearest route that ends at a hub with a surplus of this `truck` type.
-
-    One always exists.
-    """
+def route_to_divert(model: Model, state: State, truck: int, owed_hub: int) -> int:
+    """Return the route nearest to `owed_hub` that ends at a hub with a surplus of this `truck` type. One exists."""
     chosen, lowest = NONE, np.inf
     for slot in range(state.routes.shape[0]):
         route = state.routes[slot]
@@ -80,7 +87,7 @@ def _divert_one(model: Model, state: State, truck: int, owed_hub: int) -> None:
             km = _detour_km(model, state, slot, owed_hub)
             if chosen == NONE or (km < lowest and not with_probability(state, SKIP_PROBABILITY)):
                 chosen, lowest = slot, km
-    _end_at(model, state, chosen, owed_hub)
+    return chosen
 
 
 @kernel
@@ -90,4 +97,4 @@ def restore_balance(model: Model, state: State) -> None:
         for truck in (state.saved_routes[index].truck, state.routes[state.touched[index]].truck):
             for hub in range(model.hub_count if state.totals[0].surplus_trucks > 0 else 0):
                 while state.surplus[truck, hub] < 0:
-                    _divert_one(model, state, truck, hub)
+                    _end_at(model, state, route_to_divert(model, state, truck, hub), hub)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from solvers.annealing.budget import Budget, step_batches
 from solvers.annealing.recreate import FORBIDDEN
 from solvers.annealing.route_pool import new_pool
 from solvers.annealing.scales import Scales
-from solvers.annealing.state import ABSENT, UNSERVED, new_state
+from solvers.annealing.state import ABSENT, UNSERVED, State, new_state
 from solvers.annealing.steps import insert_visits, load_routes, take_steps
 from solvers.arrays.end_assignment import balance_ends
 from solvers.arrays.instance import Instance, Tour
@@ -50,6 +50,14 @@ class Cooling(NamedTuple):
     cold: float = 0.06
 
 
+class Kernels(NamedTuple):
+    """The compiled loops of one kind of chain."""
+
+    load_routes: Callable[..., None]
+    insert_visits: Callable[..., None]
+    take_steps: Callable[..., None]
+
+
 class Chain:
     """One sequence of annealing steps, with its own solution and random numbers.
 
@@ -57,11 +65,13 @@ class Chain:
     break rules for a penalty.
     """
 
+    kernels = Kernels(load_routes, insert_visits, take_steps)
+
     def __init__(
         self, instance: Instance, model: Model, scales: Scales, seed: np.random.SeedSequence, clock: Clock
     ) -> None:
         self.instance, self.model, self.scales, self.clock = instance, model, scales, clock
-        self.state, self.pool = new_state(instance, seed), new_pool()
+        self.state, self.pool = self._new_state(seed), new_pool()
         self.random = np.random.default_rng(seed)
         self.everything = self.subproblem = Subproblem(instance.visit_nodes, instance.stock, instance.truck_count)
         self.steps_taken, self.overtime = 0, 0.0
@@ -69,6 +79,9 @@ class Chain:
         for scale in ("leg_cost", "leg_minutes", "load"):
             self.control[f"typical_{scale}"] = getattr(scales, scale)
         self.reset_prices()
+
+    def _new_state(self, seed: np.random.SeedSequence) -> State:
+        return new_state(self.instance, seed)
 
     def reset_prices(self) -> None:
         """Reset the stock prices and the penalty weights that earlier rounds have adapted."""
@@ -81,7 +94,8 @@ class Chain:
         visits, stock, trucks = self.subproblem = subproblem or self.everything
         for array in (state.routes, state.best_routes, state.totals, state.surplus):
             array.fill(0)
-        state.links["next"], state.links["route"] = NONE, ABSENT
+        state.links.fill(NONE)
+        state.links["route"] = ABSENT
         state.links["route"][visits] = UNSERVED
         state.members[: len(visits)], control["member_count"] = visits, len(visits)
         state.hubs["stock"], state.free_trucks[:] = np.minimum(stock, UNLIMITED), trucks
@@ -89,7 +103,7 @@ class Chain:
         control["changed_count"], control["is_strict"] = 0, True
         for weight in WEIGHTS:
             control[weight] = FORBIDDEN
-        load_routes(self.model, state, list_tours(self.instance, tours))
+        self.kernels.load_routes(self.model, state, list_tours(self.instance, tours))
 
     def relax(self, inserts_unserved: bool) -> None:
         """Let the chain break rules for a penalty. Unless `inserts_unserved`, unserved visits stay out from now on."""
@@ -112,7 +126,9 @@ class Chain:
         """Insert `nodes` in order. A complete plan is worth a second past the time limit, so it gives up only then."""
         for some in np.array_split(nodes, 1 + len(nodes) // VISITS_PER_CALL):
             started = time.monotonic()
-            insert_visits(self.model, self.state, some if self.overtime < MAX_OVERTIME_SECONDS else some[:0])
+            self.kernels.insert_visits(
+                self.model, self.state, some if self.overtime < MAX_OVERTIME_SECONDS else some[:0]
+            )
             self.overtime += (time.monotonic() - started) * self.clock.is_over
 
     def cool(self, budget: Budget, clock: Clock, cooling: Cooling) -> None:
@@ -123,7 +139,7 @@ class Chain:
             control["progress"] = progress = cooling.start + done * (cooling.end - cooling.start)
             control["temperature"] = scales.leg_cost * cooling.hot * (cooling.cold / cooling.hot) ** progress
             control["unserved_weight"] = first_unserved_weight * UNSERVED_WEIGHT_GROWTH**progress
-            take_steps(self.model, self.state, self.pool, steps, progress >= POOLING_FROM)
+            self.kernels.take_steps(self.model, self.state, self.pool, steps, progress >= POOLING_FROM)
             self.steps_taken += steps
             if self.subproblem is self.everything:
                 self.report()
@@ -153,8 +169,7 @@ class Chain:
         is_feasible = (routes["overload"] + routes["violation"] == 0)[routes["size"] > 0]
         stock, kept = self.subproblem.stock.copy(), []
         for tour, feasible in zip(self.current_tours(), is_feasible, strict=True):
-            if feasible and (shipped := self.instance.shipped(tour)) <= stock[tour.start_hub] + EPSILON / 2:
-                stock[tour.start_hub] -= shipped
+            if feasible and self.instance.take_stock(tour, stock, EPSILON / 2):
                 kept.append(tour)
         if self.instance.balanced:
             best, kept = balance_ends(self.instance, best, clock), balance_ends(self.instance, kept, clock)

@@ -29,7 +29,7 @@ class Insertion(NamedTuple):
 
 
 @inlined
-def _stock_price(hub: Any, delivery: float) -> float:
+def stock_price(hub: Any, delivery: float) -> float:
     """Return the price of taking `delivery` more from `hub`, with the penalty for passing its stock."""
     beyond = excess(hub.shipped + delivery, hub.stock) - excess(hub.shipped, hub.stock)
     return float(hub.price * (delivery - beyond) + hub.price_beyond * beyond)
@@ -72,7 +72,7 @@ def scan_route(model: Model, state: State, node: int, slot: int, best: Insertion
     # No place in the route avoids this much overload, which rules most full routes out at once.
     sure_overload = excess(max(route.delivery + visit.delivery, route.pickup + visit.pickup), truck.capacity)
     sure_overload = max(sure_overload, route.overload)
-    floor = _stock_price(state.hubs[route.start_hub], visit.delivery)
+    floor = stock_price(state.hubs[route.start_hub], visit.delivery)
     floor += control.load_weight * (sure_overload - route.overload)
     possible_saving = 0.0 if model.direct_is_best else control.violation_weight * route.violation
     # In a given matrix a detour can be a short cut, which matters where there are few other ways.
@@ -107,7 +107,7 @@ def _scan_new_routes(model: Model, state: State, node: int, best: Insertion) -> 
         km_in = km_to(model, hub, node)
         if floor + model.lowest_cost_per_km * (km_in + visit.nearest_end_km) >= best.cost:
             break
-        stock_price = _stock_price(state.hubs[hub], visit.delivery)
+        price = stock_price(state.hubs[hub], visit.delivery)
         minutes_in = leg_minutes(model, hub, node, km_in)
         departure, time_warp = _serve(visit, model.nodes[hub].opens + minutes_in)
         for column in range(model.trucks_at.shape[1]):
@@ -120,7 +120,7 @@ def _scan_new_routes(model: Model, state: State, node: int, best: Insertion) -> 
             end_hub, violation = best_end_hub(
                 model, truck, hub, node, PartialRoute(km_in, minutes_in, departure, time_warp)
             )
-            cost = stock_price + truck.fixed_cost + truck.cost_per_km * (km_in + km_from(model, node, end_hub))
+            cost = price + truck.fixed_cost + truck.cost_per_km * (km_in + km_from(model, node, end_hub))
             cost += control.load_weight * excess(max(visit.delivery, visit.pickup), truck.capacity)
             cost += control.violation_weight * violation
             if cost < best.cost and not with_probability(state, BLINK_PROBABILITY):

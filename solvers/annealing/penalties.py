@@ -96,6 +96,27 @@ def _set_stock_prices(state: State) -> None:
 @kernel
 def recount(model: Model, state: State) -> None:
     """Sum the totals anew at the current prices, which also clears the rounding errors of many small updates."""
+    begin_recount(state)
+    for slot in range(state.routes.shape[0]):
+        if state.routes[slot].size > 0:
+            update_sums(state, state.routes[slot], 1)
+    count_unserved(model, state)
+
+
+@inlined
+def is_time_to_recount(state: State) -> bool:
+    """Count a step and the rules that it left broken, and return whether penalties and totals are due for an update."""
+    control, totals = state.control[0], state.totals[0]
+    control.steps_since_count += 1
+    control.overloaded_since_count += totals.overloaded_routes
+    control.violating_since_count += totals.violating_routes
+    control.overdrawn_since_count += totals.overdrawn_hubs
+    return bool(control.steps_since_count >= max(100, control.member_count // 10))
+
+
+@inlined
+def begin_recount(state: State) -> None:
+    """Settle the weights and stock prices, and empty the sums of the routes."""
     control, totals = state.control[0], state.totals[0]
     control.steps_since_count = 0
     control.overloaded_since_count = control.violating_since_count = control.overdrawn_since_count = 0
@@ -106,9 +127,12 @@ def recount(model: Model, state: State) -> None:
         state.hubs[index].shipped = 0.0
     totals.route_cost = totals.holding_saved = totals.stock_charge = totals.overload = totals.violation = 0.0
     totals.overloaded_routes = totals.violating_routes = totals.overdrawn_hubs = totals.routes_used = 0
-    for slot in range(state.routes.shape[0]):
-        if state.routes[slot].size > 0:
-            update_sums(state, state.routes[slot], 1)
+
+
+@inlined
+def count_unserved(model: Model, state: State) -> None:
+    """Sum the unserved visits anew, and list them in `waiting`."""
+    control, totals = state.control[0], state.totals[0]
     totals.unserved = totals.unserved_delivery = 0.0
     totals.unserved_visits = 0
     for index in range(control.member_count):

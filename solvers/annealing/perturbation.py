@@ -18,7 +18,7 @@ END_SWAP_PROBABILITY, FURTHER_MOVE_PROBABILITY = 0.15, 0.2
 
 
 @inlined
-def _partner_of(state: State, slot: int) -> int:
+def partner_of(state: State, slot: int) -> int:
     """Return another route, preferably one of this step, or `NONE` if the draw finds none."""
     other = state.touched[random_below(state, state.control[0].touched_count)]
     if other == slot:
@@ -36,13 +36,13 @@ def _make_random_move(model: Model, state: State, slot: int) -> None:
     elif control.touched_count == 0 or state.routes[slot].size == 0:
         return
     elif model.balanced and with_probability(state, END_SWAP_PROBABILITY):
-        swap_ends(model, state, slot, _partner_of(state, slot) if with_probability(state, HALF) else NONE)
+        swap_ends(model, state, slot, partner_of(state, slot) if with_probability(state, HALF) else NONE)
     elif draw < CHANGE_BELOW:
         change_hub_or_truck(model, state, slot)
     elif draw < REVERSE_BELOW:
         two_opt(model, state, slot)
     elif draw < SWAP_BELOW:
-        other = _partner_of(state, slot)
+        other = partner_of(state, slot)
         has_nothing_to_swap = model.hub_count == 1 and model.trucks.shape[0] == 1
         if other != NONE and (draw < CROSS_BELOW or has_nothing_to_swap):
             two_opt_star(model, state, slot, other)

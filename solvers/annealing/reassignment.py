@@ -27,12 +27,13 @@ SWAP_TRUCKS_BELOW, SWAP_HUBS_BELOW = 0.3, 0.6
 
 
 @inlined
-def _may_start(model: Model, truck: int, hub: int) -> bool:
+def may_start(model: Model, truck: int, hub: int) -> bool:
+    """Return whether a `truck` type may start its day at `hub`."""
     return bool(model.trucks[truck].home_hub == ANY_HUB or model.trucks[truck].home_hub == hub)
 
 
 @inlined
-def _hub_near(model: Model, state: State, node: int) -> int:
+def hub_near(model: Model, state: State, node: int) -> int:
     """Return a random hub. The nearer a hub is to `node`, the likelier it is."""
     rank = 0
     while with_probability(state, FARTHER_HUB_PROBABILITY):
@@ -63,8 +64,8 @@ def start_new_route(model: Model, state: State, preferred: Any) -> int:
     next few visits would make worthwhile.
     """
     node = state.pending[random_below(state, state.control[0].pending_count)]
-    hub = _hub_near(model, state, node)
-    is_free = preferred != NONE and state.free_trucks[preferred] > 0 and _may_start(model, preferred, hub)
+    hub = hub_near(model, state, node)
+    is_free = preferred != NONE and state.free_trucks[preferred] > 0 and may_start(model, preferred, hub)
     truck = preferred if is_free else free_truck_at(model, state, hub)
     if truck == NONE or state.links[node].route != UNSERVED:
         return NONE
@@ -134,9 +135,9 @@ def change_hub_or_truck(model: Model, state: State, slot: int) -> None:
     read_stops(model, state, slot, 0)
     hub = route.start_hub
     if with_probability(state, NEW_HUB_PROBABILITY):
-        hub = _hub_near(model, state, state.scratch[random_below(state, route.size)])
+        hub = hub_near(model, state, state.scratch[random_below(state, route.size)])
     update_totals(state, slot, -1)
-    keeps_truck = _may_start(model, route.truck, hub) and with_probability(state, HALF)
+    keeps_truck = may_start(model, route.truck, hub) and with_probability(state, HALF)
     truck = route.truck if keeps_truck else free_truck_at(model, state, hub)
     if truck == NONE:
         truck, hub = route.truck, route.start_hub
@@ -150,7 +151,7 @@ def swap_hubs_or_trucks(model: Model, state: State, slot: int, other: int) -> No
     route, partner = state.routes[slot], state.routes[other]
     truck, hub, other_truck, other_hub = partner.truck, partner.start_hub, route.truck, route.start_hub
     draw = uniform(state)
-    may_mix = _may_start(model, other_truck, hub) and _may_start(model, truck, other_hub)
+    may_mix = may_start(model, other_truck, hub) and may_start(model, truck, other_hub)
     if may_mix and draw < SWAP_TRUCKS_BELOW:
         hub, other_hub = other_hub, hub
     elif may_mix and draw < SWAP_HUBS_BELOW:

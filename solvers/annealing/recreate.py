@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,38 @@ def objective(state: State) -> float:
 
 
 @inlined
+def draw_threshold(state: State) -> float:
+    """Return the highest objective that Metropolis acceptance lets the next step end at.
+
+    It is drawn beforehand, so that a hopeless step can be given up early.
+    """
+    return float(objective(state) - state.control[0].temperature * math.log(1 - uniform(state)))
+
+
+@inlined
+def give_up_level(model: Model, state: State, threshold: float) -> float:
+    """Return the objective above which a step is given up before all its visits are inserted.
+
+    An insertion adds cost, so that is mostly `threshold`. With a given matrix it may also shorten a route, so some of
+    those steps are completed anyway.
+    """
+    may_give_up = not state.control[0].is_strict and (
+        model.direct_is_best or with_probability(state, GIVE_UP_PROBABILITY)
+    )
+    return threshold if may_give_up else np.inf
+
+
+@inlined
+def insertion_limit(model: Model, state: State, node: int, give_up_above: float) -> float:
+    """Return the cost from which an insertion of `node` is of no use."""
+    control = state.control[0]
+    if control.is_strict:
+        return MAX_FEASIBLE_COST
+    allowance = (control.lowest_price + control.highest_discount) * model.nodes[node].delivery
+    return float(give_up_above - objective(state) + allowance)
+
+
+@inlined
 def _sort_key(visit: Any, order: float, noise: float) -> float:
     if order < RANDOM_BELOW:
         return noise
@@ -46,7 +79,7 @@ def _sort_key(visit: Any, order: float, noise: float) -> float:
 
 
 @inlined
-def _sort_pending(model: Model, state: State) -> None:
+def sort_pending(model: Model, state: State) -> None:
     """Sort the pending visits by a criterion that is drawn at random. Required visits always come first."""
     order = uniform(state) * (EARLIEST_BELOW if model.has_deadlines else NEAREST_BELOW)
     for index in range(state.control[0].pending_count):
@@ -78,11 +111,9 @@ def insert_pending(model: Model, state: State, give_up_above: float) -> bool:
         node = state.pending[index]
         if state.links[node].route != UNSERVED:
             continue
-        leeway = give_up_above - objective(state)
-        if leeway < 0:
+        if objective(state) > give_up_above:
             return False
-        leeway += (control.lowest_price + control.highest_discount) * model.nodes[node].delivery
-        place = cheapest_insertion(model, state, node, MAX_FEASIBLE_COST if control.is_strict else leeway)
+        place = cheapest_insertion(model, state, node, insertion_limit(model, state, node, give_up_above))
         slot, link = place.slot, place.link
         if place.truck != NONE:
             slot = open_route(model, state, place.truck, place.hub)
@@ -98,10 +129,5 @@ def insert_pending(model: Model, state: State, give_up_above: float) -> bool:
 @inlined
 def recreate(model: Model, state: State, threshold: float) -> bool:
     """Insert the pending visits, and return whether the objective is then at most `threshold`."""
-    _sort_pending(model, state)
-    # An insertion adds cost, so most steps can be given up early. With a given matrix it may also
-    # shorten a route, so some of those steps are completed anyway.
-    may_give_up = not state.control[0].is_strict and (
-        model.direct_is_best or with_probability(state, GIVE_UP_PROBABILITY)
-    )
-    return insert_pending(model, state, threshold if may_give_up else np.inf) and objective(state) <= threshold
+    sort_pending(model, state)
+    return insert_pending(model, state, give_up_level(model, state, threshold)) and objective(state) <= threshold

@@ -130,7 +130,8 @@ def _decompose(
     shipped, used = np.zeros((count, instance.hub_count)), np.zeros((count, len(instance.trucks)), np.int64)
     for number, part in enumerate(parts):
         for tour in part:
-            shipped[number, tour.start_hub] += instance.shipped(tour)
+            for hub, quantity in instance.shipments(tour).items():
+                shipped[number, hub] += quantity
             used[number, tour.truck] += 1
     spare_stock, spare_trucks = instance.stock - shipped.sum(axis=0), instance.truck_count - used.sum(axis=0)
     # A hub's excess over its stock is divided among the parts in proportion to what they ship from it.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -50,8 +50,8 @@ def pooled_routes(pools: Sequence[Pool]) -> RouteList:
 
 
 @inlined
-def _hash(number: int) -> np.uint64:
-    """The mixing function of SplitMix64."""
+def mixed(number: int) -> np.uint64:
+    """Return a hash of `number`, by the mixing function of SplitMix64."""
     bits = np.uint64(number) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -59,30 +59,56 @@ def _hash(number: int) -> np.uint64:
 
 
 @inlined
-def _add_route(model: Model, state: State, pool: Pool, slot: int) -> None:
-    route, first = state.routes[slot], state.links[head_of(model, slot)].next
+def route_key(model: Model, route: Any) -> np.uint64:
+    """Return the part of a route's key that stands for its truck and hubs. Each visit adds its own part."""
     hubs = (route.start_hub << 20) + (route.end_hub if model.balanced else 0)
-    key, node = _hash(((route.truck + 1) << 40) + hubs), first
-    while node != NONE:
-        key += _hash(node)
-        node = state.links[node].next
+    return mixed(((route.truck + 1) << 40) + hubs)
+
+
+@inlined
+def place_in_pool(pool: Pool, key: np.uint64, route: Any, size: int, delivery: float) -> int:
+    """Enter `route` under `key`, and return where its `size` stops are to be written.
+
+    The result is `NONE` if the pool is full, or already has as cheap a route under that key.
+    """
     bucket = int(np.int64(key >> np.uint64(1))) & (pool.table.shape[0] - 1)
     while pool.table[bucket] != NONE and pool.keys[pool.table[bucket]] != key:
         bucket = (bucket + 1) & (pool.table.shape[0] - 1)
     if pool.table[bucket] == NONE:
         filled = pool.filled[0]
-        if filled.routes == pool.routes.shape[0] or filled.stops + route.size > pool.stops.shape[0]:
-            return
+        if filled.routes == pool.routes.shape[0] or filled.stops + size > pool.stops.shape[0]:
+            return NONE
         pool.table[bucket], pool.keys[filled.routes] = filled.routes, key
         pool.routes[filled.routes].offset, pool.routes[filled.routes].cost = filled.stops, np.inf
         filled.routes += 1
-        filled.stops += route.size
+        filled.stops += size
     entry = pool.routes[pool.table[bucket]]
-    if route.cost < entry.cost:
-        entry.cost, entry.delivery, entry.size = route.cost, route.delivery, route.size
-        entry.truck, entry.start_hub, entry.end_hub = route.truck, route.start_hub, route.end_hub
-        node = first
-        for index in range(entry.offset, entry.offset + entry.size):
+    if route.cost >= entry.cost:
+        return NONE
+    entry.cost, entry.delivery, entry.size = route.cost, delivery, size
+    entry.truck, entry.start_hub, entry.end_hub = route.truck, route.start_hub, route.end_hub
+    return int(entry.offset)
+
+
+@inlined
+def takes_for_pool(route: Any) -> bool:
+    """Return whether `route` keeps its limits and has changed since it was last pooled, and mark it as pooled."""
+    if route.size == 0 or route.is_pooled or route.overload > 0 or route.violation > 0:
+        return False
+    route.is_pooled = True
+    return True
+
+
+@inlined
+def _add_route(model: Model, state: State, pool: Pool, slot: int) -> None:
+    route, first = state.routes[slot], state.links[head_of(model, slot)].next
+    key, node = route_key(model, route), first
+    while node != NONE:
+        key += mixed(node)
+        node = state.links[node].next
+    offset, node = place_in_pool(pool, key, route, route.size, route.delivery), first
+    if offset != NONE:
+        for index in range(offset, offset + route.size):
             pool.stops[index] = node
             node = state.links[node].next
 
@@ -91,7 +117,5 @@ def _add_route(model: Model, state: State, pool: Pool, slot: int) -> None:
 def collect_routes(model: Model, state: State, pool: Pool) -> None:
     """Add to `pool` the current routes that keep their limits and have changed since they were last added."""
     for slot in range(state.routes.shape[0]):
-        route = state.routes[slot]
-        if route.size > 0 and not route.is_pooled and route.overload == 0 and route.violation == 0:
-            route.is_pooled = True
+        if takes_for_pool(state.routes[slot]):
             _add_route(model, state, pool, slot)

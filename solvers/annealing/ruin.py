@@ -87,15 +87,23 @@ def _retry_unserved(model: Model, state: State, seed: int) -> None:
         _retry_if_unserved(state, state.waiting[random_below(state, control.waiting_count)])
 
 
-@kernel
-def ruin(model: Model, state: State) -> None:
-    """Remove strings from the routes nearest to a random seed visit, and make their visits pending."""
-    control, totals = state.control[0], state.totals[0]
+@inlined
+def choose_seed(model: Model, state: State) -> int:
+    """Return the random visit around which a step ruins. A strict chain also makes some unserved visits pending."""
+    control = state.control[0]
     seed = state.members[random_below(state, control.member_count)]
     if control.is_strict and control.waiting_count > 0:
         if with_probability(state, UNSERVED_SEED_PROBABILITY):
             seed = state.waiting[random_below(state, control.waiting_count)]
         _retry_unserved(model, state, seed)
+    return int(seed)
+
+
+@kernel
+def ruin(model: Model, state: State) -> None:
+    """Remove strings from the routes nearest to a random seed visit, and make their visits pending."""
+    control, totals = state.control[0], state.totals[0]
+    seed = choose_seed(model, state)
     scale = LARGE_STEP_FACTOR if with_probability(state, LARGE_STEP_PROBABILITY) else 1
     longest = min(LONGEST_STRING * scale, (control.member_count - totals.unserved_visits) / max(1, totals.routes_used))
     # A step must be able to ruin three routes, or a full fleet could never trade visits.

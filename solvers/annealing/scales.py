@@ -36,7 +36,8 @@ def measure_scales(instance: Instance, model: Model) -> Scales:
     near = instance.distances.legs(instance.site[sample][:, None], instance.site[model.neighbours[sample, :5]])
     hub_km = _mean_of_positive(from_hubs.min(axis=0), 1.0)
     leg_km = max(_mean_of_positive(near[0], hub_km), hub_km / 200)
-    cost_per_km = float(np.average(instance.cost_per_km, weights=instance.truck_count))
+    rates = instance.cost_per_km + instance.cost_per_minute * model.minutes_per_km
+    cost_per_km = float(np.average(rates, weights=instance.truck_count))
     fixed_cost = float(np.average(instance.fixed_cost, weights=instance.truck_count))
     delivery = _mean_of_positive(instance.delivery, 1.0)
     # Where driving is nearly free, trucks and stock set the scale.

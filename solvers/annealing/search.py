@@ -13,7 +13,8 @@ from functools import partial
 import numpy as np
 
 from solvers.annealing.budget import Budget
-from solvers.annealing.chain import Chain, Cooling
+from solvers.annealing.chain import Cooling
+from solvers.annealing.chains import new_chain
 from solvers.annealing.rounds import WARM, anneal, anneal_in_parts, in_parallel
 from solvers.annealing.route_pool import pooled_routes
 from solvers.annealing.scales import measure_scales
@@ -63,7 +64,9 @@ class Search:
     ) -> None:
         self.instance, self.model, self.incumbent = instance, model, clock.incumbent
         scales, seeds = measure_scales(instance, model), np.random.SeedSequence(options.seed)
-        self.chains = [Chain(instance, model, scales, seed, clock) for seed in seeds.spawn(options.threads or _cores())]
+        self.chains = [
+            new_chain(instance, model, scales, seed, clock) for seed in seeds.spawn(options.threads or _cores())
+        ]
         self.steps_left: float = options.iterations or math.inf
         self.steps_per_second = 0.0
         self.agreeing_rounds = self.rounds_without_improvement = 0

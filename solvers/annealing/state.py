@@ -6,7 +6,7 @@ so that "after link x" can name every position in a route.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -91,9 +91,11 @@ class State(NamedTuple):
     """The routes that differ from the best solution."""
     best_routes: Records
     best_next: Indices
+    arena: Any = None
+    """A chain for fleets keeps its routes in an `Arena`. Its `links` say only which route each visit is on."""
 
 
-def new_state(instance: Instance, seed: np.random.SeedSequence) -> State:
+def new_state(instance: Instance, seed: np.random.SeedSequence, route_type: np.dtype[Any] = ROUTE) -> State:
     """Return an empty state that is large enough for `instance`, with random numbers from `seed`."""
     slots = min(int(instance.truck_count.sum()), instance.visit_count)
     links = instance.node_count + slots
@@ -102,7 +104,7 @@ def new_state(instance: Instance, seed: np.random.SeedSequence) -> State:
     return State(
         links=np.zeros(links, LINK),
         timings=np.zeros(links, TIMING),
-        routes=np.zeros(slots, ROUTE),
+        routes=np.zeros(slots, route_type),
         hubs=hubs,
         free_trucks=instance.truck_count.astype(np.int64),
         surplus=np.zeros((len(instance.trucks) * instance.balanced, instance.hub_count), np.int64),
@@ -117,12 +119,12 @@ def new_state(instance: Instance, seed: np.random.SeedSequence) -> State:
         scratch=np.zeros(2 * instance.visit_count, np.int64),
         scanned_at=np.zeros(slots, np.int64),
         touched=np.zeros(slots, np.int64),
-        saved_routes=np.zeros(slots, ROUTE),
+        saved_routes=np.zeros(slots, route_type),
         saved_link_numbers=np.zeros(2 * links, np.int64),
         saved_links=np.zeros(2 * links, LINK),
         saved_timings=np.zeros(2 * links, TIMING),
         changed=np.zeros(slots, np.int64),
-        best_routes=np.zeros(slots, ROUTE),
+        best_routes=np.zeros(slots, route_type),
         best_next=np.full(links, NONE, np.int64),
     )
 

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
-from solvers.annealing.penalties import recount, update_penalties
+from solvers.annealing.penalties import is_time_to_recount, recount, update_penalties
 from solvers.annealing.perturbation import perturb
-from solvers.annealing.random_numbers import uniform
-from solvers.annealing.recreate import insert_pending, objective, recreate
+from solvers.annealing.recreate import draw_threshold, insert_pending, recreate
 from solvers.annealing.route_pool import Pool, collect_routes
 from solvers.annealing.routes import forwards, rewrite
 from solvers.annealing.ruin import add_pending, ruin
@@ -54,8 +51,7 @@ def insert_visits(model: Model, state: State, nodes: Indices) -> None:
 @inlined
 def _step(model: Model, state: State) -> None:
     control = state.control[0]
-    # Metropolis acceptance, drawn beforehand so that a hopeless step can be given up early.
-    threshold = objective(state) - control.temperature * math.log(1 - uniform(state))
+    threshold = draw_threshold(state)
     begin_step(state)
     ruin(model, state)
     perturb(model, state)
@@ -68,16 +64,10 @@ def _step(model: Model, state: State) -> None:
 @entry_point
 def take_steps(model: Model, state: State, pool: Pool, steps: int, collects: bool) -> None:
     """Take `steps` annealing steps. At intervals, update the penalties and, if `collects`, add the routes to `pool`."""
-    control, totals = state.control[0], state.totals[0]
-    steps_between_counts = max(100, control.member_count // 10)
     for _ in range(steps):
         _step(model, state)
-        control.steps_since_count += 1
-        control.overloaded_since_count += totals.overloaded_routes
-        control.violating_since_count += totals.violating_routes
-        control.overdrawn_since_count += totals.overdrawn_hubs
-        if control.steps_since_count >= steps_between_counts:
-            if not control.is_strict:
+        if is_time_to_recount(state):
+            if not state.control[0].is_strict:
                 update_penalties(state)
             recount(model, state)
             if collects:

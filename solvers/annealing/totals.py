@@ -30,6 +30,12 @@ def update_totals(state: State, slot: int, sign: int) -> None:
     if route.size == 0:
         return
     update_sums(state, route, sign)
+    update_trucks(state, route, sign)
+
+
+@inlined
+def update_trucks(state: State, route: Any, sign: int) -> None:
+    """Take (`sign` 1) or give back (-1) a route's truck."""
     state.free_trucks[route.truck] -= sign
     if state.surplus.shape[0] > 0 and route.end_hub != route.start_hub:
         _update_surplus(state, route.truck, route.start_hub, -sign)
@@ -39,19 +45,32 @@ def update_totals(state: State, slot: int, sign: int) -> None:
 @inlined
 def update_sums(state: State, route: Any, sign: int) -> None:
     """Add (`sign` 1) or subtract (-1) a route's cost, violations and shipment, but not its truck."""
-    totals, hub = state.totals[0], state.hubs[route.start_hub]
+    update_route_sums(state, route, sign)
+    update_shipped(state, route.start_hub, sign * route.delivery)
+
+
+@inlined
+def update_route_sums(state: State, route: Any, sign: int) -> None:
+    """Add (`sign` 1) or subtract (-1) a route's cost and violations."""
+    totals = state.totals[0]
     totals.route_cost += sign * route.cost
     totals.overload += sign * route.overload
     totals.violation += sign * route.violation
     totals.overloaded_routes += sign * (route.overload > 0)
     totals.violating_routes += sign * (route.violation > 0)
     totals.routes_used += sign
+
+
+@inlined
+def update_shipped(state: State, hub_number: int, quantity: float) -> None:
+    """Add `quantity`, which may be negative, to what a hub ships."""
+    totals, hub = state.totals[0], state.hubs[hub_number]
     totals.overdrawn_hubs -= hub.shipped > hub.stock + EPSILON
     totals.stock_charge -= stock_charge(hub)
-    hub.shipped += sign * route.delivery
+    hub.shipped += quantity
     totals.overdrawn_hubs += hub.shipped > hub.stock + EPSILON
     totals.stock_charge += stock_charge(hub)
-    totals.holding_saved += sign * route.delivery * hub.holding_cost
+    totals.holding_saved += quantity * hub.holding_cost
 
 
 @inlined

@@ -17,15 +17,22 @@ def begin_step(state: State) -> None:
 
 
 @inlined
+def save_route(state: State, slot: int) -> None:
+    """Save the record of a route that this step has not touched yet."""
+    route, control = state.routes[slot], state.control[0]
+    state.touched[control.touched_count] = slot
+    state.saved_routes[control.touched_count] = route
+    control.touched_count += 1
+    route.is_touched = True
+
+
+@inlined
 def touch(model: Model, state: State, slot: int) -> None:
     """Save a route before its first change in this step."""
     route, control = state.routes[slot], state.control[0]
     if route.is_touched:
         return
-    state.touched[control.touched_count] = slot
-    state.saved_routes[control.touched_count] = route
-    control.touched_count += 1
-    route.is_touched = True
+    save_route(state, slot)
     number, count = head_of(model, slot), control.saved_count
     while number != NONE:
         state.saved_link_numbers[count] = number
@@ -65,6 +72,13 @@ def breaks_a_rule(state: State) -> bool:
 @kernel
 def keep_step(model: Model, state: State) -> None:
     """Accept the step, and remember the solution if it keeps every rule and is the best so far."""
+    if accept_step(state):
+        _copy_to_best(model, state)
+
+
+@inlined
+def accept_step(state: State) -> bool:
+    """Accept the step. If the solution is now the best that keeps every rule, note its cost and return true."""
     control, totals = state.control[0], state.totals[0]
     for index in range(control.touched_count):
         route = state.routes[state.touched[index]]
@@ -74,11 +88,12 @@ def keep_step(model: Model, state: State) -> None:
             state.changed[control.changed_count] = state.touched[index]
             control.changed_count += 1
     if breaks_a_rule(state) or totals.unserved > control.best_unserved + EPSILON:
-        return
+        return False
     cost = totals.route_cost - totals.holding_saved
     if totals.unserved < control.best_unserved - EPSILON or cost < control.best_cost - 1e-9:
         control.best_cost, control.best_unserved = cost, totals.unserved
-        _copy_to_best(model, state)
+        return True
+    return False
 
 
 @inlined

@@ -22,8 +22,12 @@ def balance_ends(instance: Instance, tours: Iterable[Tour], clock: Clock) -> lis
     """Return `tours` with the cheapest balanced end hubs, and their new costs.
 
     A tour that cannot reach a hub that needs its truck is left out. When a large day's `clock` is over, circuits that
-    are already balanced keep their ends.
+    are already balanced keep their ends. With fleet rules no end is changed, and only whole circuits stay.
     """
+    if instance.needs_fleet_model:
+        tours = list(tours)
+        circuits = ([tours[index] for index in circuit] for circuit in find_circuits(tours))
+        return [tour for circuit in circuits if circuit[0].start_hub == circuit[-1].end_hub for tour in circuit]
     by_truck: dict[int, list[Tour]] = defaultdict(list)
     for tour in tours:
         by_truck[tour.truck].append(tour)

@@ -5,31 +5,49 @@ from __future__ import annotations
 import math
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from solvers.arrays.fleet import FleetArrays
 from solvers.distances import Floats, Indices
 from solvers.evaluate import Evaluation, Evaluator
-from solvers.fields import TOLERANCE
+from solvers.fields import TOLERANCE, tidy
+from solvers.fleet_rules import rules_in_use
 from solvers.plan import RouteOutline, StopOutline
-from solvers.timetable import span_minutes
+from solvers.problem import Retailer
+from solvers.timetable import Span, span_minutes, window_minutes
+from solvers.vehicles import free_numbers, vehicle_days
 from solvers.visits import Visit
 
 ANY_HUB = -1
 
 
 class Tour(NamedTuple):
-    """A route with numbers in place of ids.
-
-    `nodes` are its visits, and `cost` is its transport, fixed and carbon cost.
-    """
+    """A vehicle's day with numbers in place of ids. `nodes` are its visits, and `cost` is all but holding cost."""
 
     truck: int
     start_hub: int
     end_hub: int
     nodes: tuple[int, ...]
     cost: float = 0.0
+    reloads: tuple[tuple[int, int], ...] = ()
+    """For each trip after the first, the index of its first visit in `nodes`, and its hub."""
+
+    @property
+    def trips(self) -> Sequence[tuple[int, tuple[int, ...], int]]:
+        """The start hub, the visits and the end hub of each trip."""
+        if not self.reloads:
+            return ((self.start_hub, self.nodes, self.end_hub),)
+        calls = pairwise([(0, self.start_hub), *self.reloads, (len(self.nodes), self.end_hub)])
+        return [(hub, self.nodes[start:end], next_hub) for (start, hub), (end, next_hub) in calls]
+
+    @property
+    def stops(self) -> Sequence[int]:
+        """The visits, with the hub of each reload between them."""
+        return [node for hub, nodes, _ in self.trips for node in (hub, *nodes)][1:] if self.reloads else self.nodes
 
 
 @dataclass(frozen=True)
@@ -65,7 +83,7 @@ class Instance:
 
         hubs = self.hub_count
         retailers = [problem.retailers[visit.retailer] for visit in visits]
-        windows = [(self.day_start, self.day_end)] * hubs + [span_minutes(retailer.window) for retailer in retailers]
+        windows = [(self.day_start, self.day_end)] * hubs + [_hull(retailer) for retailer in retailers]
         self.site: Indices = np.array([*range(hubs), *(hubs + visit.retailer for visit in visits)])
         self.delivery = _floats([0] * hubs + [visit.delivery for visit in visits])
         self.pickup = _floats([0] * hubs + [visit.pickup for visit in visits])
@@ -76,6 +94,7 @@ class Instance:
         """The penalty for leaving a visit out: its quantity, or more than all optional visits if it is required."""
         self.service = _floats([0] * hubs + [retailer.service_minutes for retailer in retailers])
         self.opens, self.closes = _floats(windows).T
+        """For a visit with several windows, the start of the first and the end of the last."""
         self.has_deadlines = bool(np.isfinite(self.closes).any())
 
         self.stock = _floats([math.inf if hub.stock is None else hub.stock for hub in problem.hubs])
@@ -94,6 +113,18 @@ class Instance:
         self.cost_per_km = _floats(
             [truck.cost_per_km + truck.co2_kg_per_km / 1000 * problem.carbon_price for truck in trucks]
         )
+        self.cost_per_minute = _floats([truck.cost_per_hour / 60 for truck in trucks])
+        self.max_trips: Indices = np.array([truck.max_trips for truck in trucks], dtype=np.int64)
+        self.has_reloads = bool((self.max_trips > 1).any())
+
+        self.rules = rules_in_use(problem)
+        self.has_pieces = any(visit.is_piece for visit in visits)
+        self.needs_fleet_model = bool(self.rules) or self.has_pieces
+
+    @cached_property
+    def fleet(self) -> FleetArrays:
+        """The arrays of the fleet rules."""
+        return FleetArrays(self.problem, self.trucks, self.visits)
 
     def without(self, nodes: Container[int]) -> Instance:
         """Return the instance without the visits at `nodes`. The other visits are renumbered."""
@@ -109,8 +140,37 @@ class Instance:
         return np.flatnonzero((self.home_hub == ANY_HUB) | (self.home_hub == hub))
 
     def shipped(self, tour: Tour) -> float:
-        """Return the quantity that `tour` takes from its start hub."""
+        """Return the quantity that `tour` delivers."""
         return math.fsum(map(self._delivery_list.__getitem__, tour.nodes))
+
+    def shipments(self, tour: Tour) -> dict[int, float]:
+        """Return the quantity that `tour` takes from each hub at which it loads."""
+        if not tour.reloads:
+            return {tour.start_hub: self.shipped(tour)}
+        taken: dict[int, float] = {}
+        for hub, nodes, _ in tour.trips:
+            taken[hub] = taken.get(hub, 0.0) + math.fsum(map(self._delivery_list.__getitem__, nodes))
+        return taken
+
+    def take_stock(self, tour: Tour, stock: Floats, slack: float) -> bool:
+        """Subtract the shipments of `tour` from `stock`, by hub, if all fit within `slack`. Return whether they do."""
+        shipments = self.shipments(tour).items()
+        if any(quantity > stock[hub] + slack for hub, quantity in shipments):
+            return False
+        for hub, quantity in shipments:
+            stock[hub] -= quantity
+        return True
+
+    def tour_of(self, truck: int, calls: Sequence[int], cost: float = 0.0) -> Tour:
+        """Return the tour of a `truck` type with these `calls`: its start hub, its visits and reloads, its end hub."""
+        nodes: list[int] = []
+        reloads = []
+        for node in calls[1:-1]:
+            if node < self.hub_count:
+                reloads.append((len(nodes), node))
+            else:
+                nodes.append(node)
+        return Tour(truck, calls[0], calls[-1], tuple(nodes), cost, tuple(reloads))
 
     def solution(self, tours: Iterable[Tour]) -> Solution:
         """Return the solution made of `tours`. Their costs are trusted, and no rule is checked."""
@@ -118,7 +178,8 @@ class Instance:
         left_out = np.ones(self.node_count, dtype=bool)
         left_out[[node for tour in tours for node in tour.nodes]] = False
         holding_cost = self.holding_cost.tolist()
-        cost = math.fsum(tour.cost - holding_cost[tour.start_hub] * self.shipped(tour) for tour in tours)
+        saved = (holding_cost[hub] * quantity for tour in tours for hub, quantity in self.shipments(tour).items())
+        cost = math.fsum(tour.cost for tour in tours) - math.fsum(saved)
         return Solution(tours, self.idle_cost + cost, float(self.drop_penalty[left_out].sum()))
 
     def evaluate(self, tours: Sequence[Tour]) -> Solution | None:
@@ -127,28 +188,49 @@ class Instance:
 
     def priced(self, tours: Sequence[Tour], evaluation: Evaluation) -> Solution | None:
         """Return `tours` at the costs that their `evaluation` found, or None if it found a broken rule."""
-        if evaluation.violations:
+        # Whether an order may be split is a question about the whole problem, of which this may be a part.
+        if any(violation.rule != "order" for violation in evaluation.violations):
             return None
-        return self.solution(
-            tour._replace(cost=route.cost) for tour, route in zip(tours, evaluation.routes, strict=True)
-        )
+        costs = (math.fsum(evaluation.routes[index].cost for index in day) for day in vehicle_days(evaluation.routes))
+        return self.solution(tour._replace(cost=cost) for tour, cost in zip(tours, costs, strict=True))
 
     def outlines(self, tours: Iterable[Tour]) -> list[RouteOutline]:
-        """Return `tours` with ids and quantities, as the evaluator takes them."""
-        hubs = self.problem.hubs
+        """Return the trips of `tours` with ids and quantities. Each tour's vehicle gets a number of its own."""
+        hubs, tours = self.problem.hubs, list(tours)
         return [
             RouteOutline(
                 truck=self.trucks[tour.truck].id,
-                start_hub=hubs[tour.start_hub].id,
-                end_hub=hubs[tour.end_hub].id,
-                stops=tuple(map(self._stop, tour.nodes)),
+                vehicle=vehicle,
+                trip=trip,
+                start_hub=hubs[start_hub].id,
+                end_hub=hubs[end_hub].id,
+                stops=self._stops(nodes),
             )
-            for tour in tours
+            for tour, vehicle in zip(tours, self._vehicle_numbers(tours), strict=True)
+            for trip, (start_hub, nodes, end_hub) in enumerate(tour.trips, 1)
         ]
 
-    def _stop(self, node: int) -> StopOutline:
-        retailer, delivery, pickup, _ = self.visits[node - self.hub_count]
-        return StopOutline(retailer=self.problem.retailers[retailer].id, delivery=delivery, pickup=pickup)
+    def _vehicle_numbers(self, tours: Sequence[Tour]) -> list[int]:
+        reserved = self.problem.reserved_vehicles or {}
+        free = [free_numbers(reserved.get(truck.id, ())) for truck in self.trucks]
+        return [next(free[tour.truck]) for tour in tours]
+
+    def _stops(self, nodes: Sequence[int]) -> tuple[StopOutline, ...]:
+        """Return the stops of one trip. Consecutive visits to one retailer make one stop."""
+        stops: list[StopOutline] = []
+        for node in nodes:
+            visit = self.visits[node - self.hub_count]
+            retailer, delivery, pickup = self.problem.retailers[visit.retailer].id, visit.delivery, visit.pickup
+            if visit.is_piece and stops and stops[-1].retailer == retailer:
+                earlier = stops.pop()
+                delivery, pickup = tidy(earlier.delivery + delivery), tidy(earlier.pickup + pickup)
+            stops.append(StopOutline(retailer=retailer, delivery=delivery, pickup=pickup))
+        return tuple(stops)
+
+
+def _hull(retailer: Retailer) -> Span:
+    windows = window_minutes(retailer)
+    return windows[0] if len(windows) == 1 else (windows[0][0], max(closes for _, closes in windows))
 
 
 def _floats(values: Sequence[object]) -> Floats:

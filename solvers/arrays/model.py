@@ -9,12 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.arrays.jit import inlined
-from solvers.distances import Floats, Indices
+from solvers.distances import Flags, Floats, Indices
+from solvers.segments import Breaks
 
 Records = NDArray[Any]
 
 
 NONE = -1
+ZERO: Any = np.int64(0)
+"""For passing to a kernel. With a plain 0, Numba would compile that kernel a second time, for the literal."""
 EPSILON = 1e-7
 """The kernels' tolerance. It is tighter than the evaluator's, so that rounding never makes them disagree."""
 UNDRIVABLE = 1e10
@@ -29,10 +32,35 @@ def record_type(floats: str, integers: str = "") -> np.dtype[Any]:
     return np.dtype(fields, align=True)
 
 
-NODE = record_type(
-    "x y z delivery pickup drop_penalty service opens closes nearest_end_km", "nearest_end_hub is_required"
+_NODE = "x y z delivery pickup drop_penalty service opens closes nearest_end_km", "nearest_end_hub is_required"
+_TRUCK = "capacity cost_per_km fixed_cost range_km", "count home_hub"
+NODE, TRUCK = record_type(*_NODE), record_type(*_TRUCK)
+FLEET_NODE = record_type(f"{_NODE[0]} ready", f"{_NODE[1]} site needs first_window end_window")
+"""A node of a model with fleet rules. A hub's `service` is its loading time, and its window is its own."""
+FLEET_TRUCK = record_type(
+    f"{_TRUCK[0]} cost_per_minute shift_start shift_end max_duty", f"{_TRUCK[1]} max_trips returns_home"
 )
-TRUCK = record_type("capacity cost_per_km fixed_cost range_km", "count home_hub")
+SIZE = record_type("delivery pickup")
+
+
+class FleetModel(NamedTuple):
+    """The read-only data of the fleet rules. `FleetArrays` explains the first four."""
+
+    sizes: Records
+    capacities: Floats
+    may_serve: Flags
+    windows: Floats
+    measure_weights: Floats
+    """For each measure, how many units of measure 0 one of its units typically goes with."""
+    breaks: Breaks
+    is_closed: bool
+    ends_differ: bool
+    """Whether a hub that is not the nearest can be the best end, because it is quicker to reach or open longer."""
+    has_pickups: bool
+    has_pieces: bool
+    has_ranges: bool
+    has_reloads: bool
+    has_stock: bool
 
 
 class Model(NamedTuple):
@@ -66,6 +94,8 @@ class Model(NamedTuple):
     has_limits: bool
     """Whether a route can be too late, too long or undrivable."""
     direct_is_best: bool
+    fleet: Any = None
+    """A `FleetModel`, if the day needs one. The records are then `FLEET_NODE` and `FLEET_TRUCK`."""
 
 
 @inlined

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from solvers.arrays.fleet_modelling import with_fleet_rules
 from solvers.arrays.instance import Instance
 from solvers.arrays.model import NODE, NONE, TRUCK, UNDRIVABLE, UNLIMITED, Model, Records
 from solvers.distances import Floats, Indices
@@ -27,7 +28,7 @@ def build_model(instance: Instance) -> Model:
         minutes = minutes if distances.given_minutes is None else all_minutes
     nodes, start_hubs = _nodes(instance)
     is_bounded = math.isfinite(min(instance.driving_limit, instance.range_km.min()))
-    return Model(
+    model = Model(
         nodes=nodes,
         trucks=_trucks(instance),
         km=km,
@@ -48,6 +49,7 @@ def build_model(instance: Instance) -> Model:
         has_limits=instance.has_deadlines or is_bounded or bool(km.max(initial=0) >= UNDRIVABLE),
         direct_is_best=distances.direct_is_best,
     )
+    return with_fleet_rules(instance, model) if instance.needs_fleet_model else model
 
 
 def with_priorities_of(instance: Instance, model: Model) -> Model:

@@ -15,7 +15,10 @@ LISTED_ROUTE = record_type("cost delivery", "truck start_hub end_hub offset size
 
 
 class RouteList(NamedTuple):
-    """A route's visits are `stops[offset : offset + size]`. Routes lie in `stops` in their order, without gaps."""
+    """A route's visits are `stops[offset : offset + size]`, with the hubs of any reloads between them.
+
+    Routes lie in `stops` in their order, without gaps.
+    """
 
     routes: Records
     stops: Indices
@@ -23,8 +26,8 @@ class RouteList(NamedTuple):
 
 def list_tours(instance: Instance, tours: Sequence[Tour]) -> RouteList:
     """Return `tours` as a route list."""
-    rows = [(t.cost, instance.shipped(t), t.truck, t.start_hub, t.end_hub, 0, len(t.nodes)) for t in tours]
-    stops = np.array([node for tour in tours for node in tour.nodes], np.int64)
+    rows = [(t.cost, instance.shipped(t), t.truck, t.start_hub, t.end_hub, 0, len(t.stops)) for t in tours]
+    stops = np.array([node for tour in tours for node in tour.stops], np.int64)
     return _with_offsets(np.array(rows, LISTED_ROUTE), stops)
 
 
@@ -39,10 +42,10 @@ def select_routes(listed: RouteList, keep: Records) -> RouteList:
     return _with_offsets(listed.routes[keep], listed.stops[np.repeat(keep, listed.routes["size"])])
 
 
-def tour_at(listed: RouteList, index: int) -> Tour:
+def tour_at(instance: Instance, listed: RouteList, index: int) -> Tour:
     """Return the route at `index` as a tour."""
     cost, _, truck, start_hub, end_hub, offset, size = listed.routes[index].item()
-    return Tour(truck, start_hub, end_hub, tuple(listed.stops[offset : offset + size].tolist()), cost)
+    return instance.tour_of(truck, [start_hub, *listed.stops[offset : offset + size].tolist(), end_hub], cost)
 
 
 def _with_offsets(routes: Records, stops: Indices) -> RouteList:

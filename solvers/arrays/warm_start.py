@@ -9,17 +9,17 @@ from solvers.arrays.end_assignment import balance_ends
 from solvers.arrays.instance import Instance, Solution, Tour
 from solvers.clock import Clock
 from solvers.plan import RouteOutline, StopOutline
+from solvers.vehicles import vehicle_days
 
 
 def warm_start(instance: Instance, routes: Sequence[RouteOutline], clock: Clock) -> Solution:
-    """Return a solution made of the `routes` that still keep every rule with the quantities of `instance`."""
+    """Return a solution of the vehicles' days in `routes` that keep every rule with the quantities of `instance`."""
     tours = _tours_of(instance, routes)
     evaluation = instance.evaluator.evaluate(instance.outlines(tours))
     broken = {violation.route for violation in evaluation.violations}
     stock, trucks, kept = instance.stock.copy(), instance.truck_count.copy(), []
-    for index, tour in enumerate(tours):
-        if index not in broken and trucks[tour.truck] and instance.shipped(tour) <= stock[tour.start_hub] + 1e-9:
-            stock[tour.start_hub] -= instance.shipped(tour)
+    for tour, day in zip(tours, vehicle_days(evaluation.routes), strict=True):
+        if broken.isdisjoint(day) and trucks[tour.truck] and instance.take_stock(tour, stock, 1e-9):
             trucks[tour.truck] -= 1
             kept.append(tour)
     if instance.balanced:
@@ -42,9 +42,12 @@ def _tours_of(instance: Instance, routes: Sequence[RouteOutline]) -> list[Tour]:
 
     hubs, trucks = instance.evaluator.hub_numbers, {truck.id: number for number, truck in enumerate(instance.trucks)}
     tours = []
-    for route in routes:
-        nodes = tuple(take_closest_piece(stop) for stop in route.stops if unplaced[stop.retailer])
-        if nodes and route.truck in trucks:
-            end_hub = route.start_hub if instance.closed else route.end_hub
-            tours.append(Tour(trucks[route.truck], hubs[route.start_hub], hubs[end_hub], nodes))
+    for day in vehicle_days(routes):
+        calls: list[int] = []
+        for route in (routes[index] for index in day):
+            if nodes := [take_closest_piece(stop) for stop in route.stops if unplaced[stop.retailer]]:
+                calls += [calls[0] if calls and instance.closed else hubs[route.start_hub], *nodes]
+        if calls and (truck := trucks.get(route.truck)) is not None:
+            must_return = instance.closed or instance.trucks[truck].returns_home
+            tours.append(instance.tour_of(truck, [*calls, calls[0] if must_return else hubs[route.end_hub]]))
     return tours

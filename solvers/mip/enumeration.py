@@ -91,7 +91,7 @@ def _cheapest_routes(
         labels["delivery"][numbers[best]],
         np.bitwise_count(labels["visits"][numbers[best]]),
     )
-    return RouteList(routes, _trace_back(labels, numbers[best], routes["size"]))
+    return RouteList(routes, trace_back(labels, numbers[best], routes["size"]))
 
 
 def _shortest_endings(instance: Instance, labels: Records, hubs: Indices) -> tuple[Floats, Indices]:
@@ -107,11 +107,11 @@ def _shortest_endings(instance: Instance, labels: Records, hubs: Indices) -> tup
     return shortest, end_hubs
 
 
-def _trace_back(labels: Records, numbers: Indices, sizes: Indices) -> Indices:
-    """Return the visits of the labels `numbers` as one flat array, by following their parents."""
+def trace_back(labels: Records, numbers: Indices, sizes: Indices) -> Indices:
+    """Return the last `sizes` nodes of the labels `numbers` as one flat array, by following their parents."""
     stops, places = np.zeros(sizes.sum(), np.int64), np.cumsum(sizes) - 1
     while numbers.size:
         stops[places] = labels["node"][numbers]
-        numbers = labels["parent"][numbers]
-        numbers, places = numbers[numbers > 0], places[numbers > 0] - 1
+        goes_on = sizes > 1
+        numbers, places, sizes = labels["parent"][numbers[goes_on]], places[goes_on] - 1, sizes[goes_on] - 1
     return stops

@@ -13,12 +13,14 @@ from solvers.arrays.model import Model
 from solvers.clock import Clock
 from solvers.mip.arc_flow import MAX_LEG_VARIABLES, ArcFlow, leg_variables
 from solvers.mip.balanced_partitioning import BalancedPartitioning
-from solvers.mip.enumeration import enumerate_routes
+from solvers.mip.duty_enumeration import enumerate_duties
+from solvers.mip.enumeration import MAX_VISITS, enumerate_routes
 from solvers.mip.formulation import Formulation, Objective, fewest_trucks
 from solvers.mip.set_partitioning import SetPartitioning, plan_hubs
 from solvers.mip.size_estimate import enumeration_seconds
 
-FormulationName = Literal["set_partitioning", "arc_flow"]
+FormulationName = Literal["set_partitioning", "arc_flow", "duty_partitioning"]
+"""Only `duty_partitioning` models the fleet rules. It is set partitioning over whole days of vehicles."""
 ENUMERATION_SHARE = 0.5
 
 
@@ -34,7 +36,9 @@ class BoundedSolution:
 
 
 def choose_formulation(instance: Instance, model: Model, seconds: float) -> FormulationName | None:
-    """Return the formulation that is estimated to fit in memory and in `seconds`, or None if neither does."""
+    """Return the formulation that is estimated to fit in memory and in `seconds`, or None if none does."""
+    if instance.needs_fleet_model:
+        return "duty_partitioning" if instance.visit_count <= MAX_VISITS else None
     if enumeration_seconds(instance, model) <= ENUMERATION_SHARE * seconds:
         return "set_partitioning"
     return "arc_flow" if leg_variables(instance) <= MAX_LEG_VARIABLES else None
@@ -63,6 +67,12 @@ def _formulate(
     instance: Instance, model: Model, formulation_name: FormulationName | None, clock: Clock
 ) -> Formulation | None:
     """Build the named formulation. Set partitioning falls back to arc flow if its routes are too many to list."""
+    if formulation_name == "duty_partitioning":
+        duties = enumerate_duties(instance, model, clock.share(0.7))
+        if duties is None:
+            return None
+        hub_plans = {} if instance.balanced else plan_hubs(instance, duties, clock.share(0.6))
+        return SetPartitioning(instance, duties, hub_plans)
     if (
         formulation_name == "set_partitioning"
         and (listed := enumerate_routes(instance, model, clock.share(0.7))) is not None

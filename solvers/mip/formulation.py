@@ -47,6 +47,6 @@ def conclude(
 
 
 def fewest_trucks(instance: Instance) -> int:
-    """Return a lower bound on the number of routes in a plan that serves every visit."""
+    """Return a lower bound on the number of vehicles in a plan that serves every visit."""
     load = max(instance.delivery.sum(), instance.pickup.sum())
-    return max(1, math.ceil(load / instance.capacity.max() - 1e-6))
+    return max(1, math.ceil(load / (instance.capacity * instance.max_trips).max() - 1e-6))

@@ -64,11 +64,17 @@ def _extend(model: Model, limits: Limits, label: Any, node: int, longer: Any) ->
 
 
 @inlined
+def bucket_of(table: Indices, visits: int, place: int) -> int:
+    """Return where in the hash `table` to begin looking for the labels with these visits and this last place."""
+    mixed = (np.uint64(visits) * np.uint64(67) + np.uint64(place)) * np.uint64(0x9E3779B97F4A7C15)
+    return int(np.int64(mixed >> np.uint64(34)) % table.shape[0])
+
+
+@inlined
 def _enter(labels: Records, table: Indices, number: int) -> bool:
     """Add a new label to the hash table, and mark the labels that it dominates. Return false if it is dominated."""
     label = labels[number]
-    mixed = (np.uint64(label.visits) * np.uint64(67) + np.uint64(label.node)) * np.uint64(0x9E3779B97F4A7C15)
-    bucket = int(np.int64(mixed >> np.uint64(34))) % table.shape[0]
+    bucket = bucket_of(table, label.visits, label.node)
     while table[bucket] != NONE and (
         labels[table[bucket]].visits != label.visits or labels[table[bucket]].node != label.node
     ):

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import block_diag, csr_array, eye_array, hstack, vstack
 
 from solvers.arrays.instance import Instance, Solution
-from solvers.arrays.model import EPSILON, Records
+from solvers.arrays.model import EPSILON, NONE, Records
 from solvers.arrays.route_list import RouteList, join_lists, list_tours, tour_at
 from solvers.clock import Clock
 from solvers.distances import Floats, Indices
@@ -31,10 +31,10 @@ def plan_hubs(
     """Return, by hub, the hub plans of the hubs whose stock can run out, as far as `clock` allows.
 
     `room` is the most plans in all. Without it, `listed` is taken to hold every feasible route, and a hub that is
-    estimated to have too many plans is not tried.
+    estimated to have too many plans is not tried. A route with reloads belongs to no one hub, so such days have none.
     """
     plans: dict[int, csr_array] = {}
-    if instance.visit_count > MAX_VISITS or not listed.routes.size:
+    if instance.visit_count > MAX_VISITS or instance.has_reloads or not listed.routes.size:
         return plans
     foresees = room is None
     room = room or int(min(MAX_HUB_PLANS, clock.seconds_left / SECONDS_PER_HUB_PLAN))
@@ -61,7 +61,7 @@ class Duals(NamedTuple):
         """Return each route's reduced cost. That of a hub plan is the sum of its routes', less its hub's dual."""
         routes = listed.routes
         served = np.add.reduceat(self.visits[listed.stops - instance.hub_count], routes["offset"])
-        return np.asarray(_net_costs(instance, routes) - served - self.trucks[routes["truck"]])
+        return np.asarray(_net_costs(instance, listed) - served - self.trucks[routes["truck"]])
 
 
 class SetPartitioning:
@@ -91,7 +91,7 @@ class SetPartitioning:
         program = self._program(objective, known, listed, bundles)
         chosen, bound, is_optimal = choose_columns(program, start, clock, **self.options)
         routes = bundles[chosen[chosen < bundles.shape[0]]].indices
-        found = self.instance.evaluate([tour_at(listed, route) for route in routes])
+        found = self.instance.evaluate([tour_at(self.instance, listed, route) for route in routes])
         bound += self.instance.idle_cost if objective is Objective.MIN_COST else 0
         return conclude(objective, known, found, bound, is_optimal)
 
@@ -124,17 +124,13 @@ class SetPartitioning:
     def _program(self, objective: Objective, known: Solution, listed: RouteList, bundles: csr_array) -> Program:
         instance, routes = self.instance, listed.routes
         visits, hubs, trucks = instance.visit_count, instance.hub_count, len(instance.trucks)
-        # The routes of one hub plan share its hub's row, on which they count 1 together.
-        hub_of = routes["start_hub"][bundles.indices[bundles.indptr[:-1]]]
-        on_hub_row = np.where(self.is_planned[hub_of], 1, bundles @ routes["delivery"])
-        serves = csr_array(
-            (np.ones(len(listed.stops)), listed.stops - hubs, np.append(routes["offset"], len(listed.stops))),
-            shape=(len(routes), visits),
+        per_route = hstack(
+            [_visits_served(instance, listed), _one_hot(routes["truck"], trucks), np.ones((len(routes), 1))],
+            format="csr",
         )
-        per_route = hstack([serves, _one_hot(routes["truck"], trucks), np.ones((len(routes), 1))], format="csr")
-        blocks = [bundles @ per_route, _one_hot(hub_of, hubs, on_hub_row), csr_array((len(hub_of), 1))]
+        blocks = [bundles @ per_route, self._hub_rows(listed, bundles), csr_array((bundles.shape[0], 1))]
         columns = hstack(blocks, format="csr")
-        cost = bundles @ _net_costs(instance, routes)
+        cost = bundles @ _net_costs(instance, listed)
         if known.unserved > 0:
             quantity = instance.drop_penalty[hubs:]
             skips = hstack([eye_array(visits), csr_array((visits, trucks + 1 + hubs)), quantity[:, None]])
@@ -156,9 +152,38 @@ class SetPartitioning:
         lower, upper = (np.concatenate(side) for side in zip(*limits, strict=True))
         return Program(columns, cost, lower, upper, visits)
 
+    def _hub_rows(self, listed: RouteList, bundles: csr_array) -> csr_array:
+        """Return what each bundle takes from each hub. A hub plan counts as 1 on its hub's row."""
+        if self.instance.has_reloads:
+            return bundles @ _shipments(self.instance, listed)
+        hub_of = listed.routes["start_hub"][bundles.indices[bundles.indptr[:-1]]]
+        entries = np.where(self.is_planned[hub_of], 1, bundles @ listed.routes["delivery"])
+        return _one_hot(hub_of, self.instance.hub_count, entries)
 
-def _net_costs(instance: Instance, routes: Records) -> Floats:
+
+def _visits_served(instance: Instance, listed: RouteList) -> csr_array:
+    """Return a matrix with a row for each route, which has a 1 for each of its visits."""
+    stops, bounds = listed.stops - instance.hub_count, np.append(listed.routes["offset"], len(listed.stops))
+    if instance.has_reloads:
+        stops, bounds = stops[stops >= 0], np.append(0, np.cumsum(stops >= 0))[bounds]
+    return csr_array((np.ones(len(stops)), stops, bounds), shape=(len(listed.routes), instance.visit_count))
+
+
+def _shipments(instance: Instance, listed: RouteList) -> csr_array:
+    """Return a matrix with a row for each route, which has the quantity that it takes from each hub."""
+    routes, stops = listed.routes, listed.stops
+    hubs = np.where(stops < instance.hub_count, stops, NONE)
+    hubs[routes["offset"]] = routes["start_hub"]
+    last_loading = np.maximum.accumulate(np.where(hubs == NONE, 0, np.arange(len(stops))))
+    places = np.repeat(np.arange(len(routes)), routes["size"]), hubs[last_loading]
+    return csr_array((instance.delivery[stops], places), shape=(len(routes), instance.hub_count))
+
+
+def _net_costs(instance: Instance, listed: RouteList) -> Floats:
     """Return each route's cost, less the holding cost that it saves."""
+    routes = listed.routes
+    if instance.has_reloads:
+        return np.asarray(routes["cost"] - _shipments(instance, listed) @ instance.holding_cost)
     return np.asarray(routes["cost"] - instance.holding_cost[routes["start_hub"]] * routes["delivery"])
 
 

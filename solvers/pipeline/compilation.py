@@ -7,46 +7,84 @@ import hashlib
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, Literal
 
 import llvmlite.binding as llvm
 from numba.core.codegen import get_host_cpu_features
 
 from solvers.arrays.jit import CACHE_FOLDER, remove_outdated_caches
+from solvers.choose import BASELINES
 from solvers.clock import Clock
+from solvers.fleet_rules import rules_in_use
+from solvers.loads import SplitRule
 from solvers.options import Method, Options
 from solvers.pipeline.planner import make_plan
 from solvers.problem import Problem
 
-_TOY = {
+_TOY: dict[str, Any] = {
     "hubs": [{"id": "H", "x": 0, "y": 0}],
     "retailers": [{"id": "A", "x": 1, "y": 0, "delivery": 1}, {"id": "B", "x": 0, "y": 1, "pickup": 1}],
     "trucks": [{"id": "T", "capacity": 1}],
 }
+_FLEET_TOY = _TOY | {"trucks": [{"id": "T", "capacity": 1, "max_trips": 2}]}
+
+Family = Literal["plain", "fleet", "baselines"]
+_TOYS: dict[Family, tuple[dict[str, Any], Method]] = {
+    "plain": (_TOY, "mip"),
+    "fleet": (_FLEET_TOY, "mip"),
+    "baselines": (_TOY, "sa-paper"),
+}
 _lock = threading.Lock()
-_loaded: set[Method] = set()
+_loaded: set[Family] = set()
 
 
-def compile_kernels(method: Method, on_compile: Callable[[], None] | None = None) -> float:
-    """Load or compile the kernels of `method`, and return the seconds spent compiling. Loading counts as 0.
+def compile_for(problem: Problem, method: Method, on_compile: Callable[[], None] | None = None) -> float:
+    """Get the kernels ready that a solve may need, and return the seconds spent compiling. Loading counts as 0.
 
-    `on_compile` is called first if they have to be compiled.
+    `on_compile` is called first if any have to be compiled.
     """
-    family: Method = "mip" if method in ("auto", "mip", "sa") else "sa-paper"
-    marker, started = CACHE_FOLDER / f"{family}-{_processor()}.compiled", time.monotonic()
-    was_compiled = family in _loaded or marker.exists()
+    if method in BASELINES:
+        return compile_kernels(["baselines"], [], on_compile)
+    if rules_in_use(problem):
+        return compile_kernels(["fleet"], [], on_compile)
+    may_split = any(map(SplitRule(problem).allows, problem.retailers))
+    return compile_kernels(["plain"], ["fleet"] if may_split else [], on_compile)
+
+
+def compile_kernels(needed: Sequence[Family], spare: Sequence[Family], on_compile: Callable[[], None] | None) -> float:
+    """Load or compile the `needed` kernels, and return the seconds spent compiling.
+
+    The `spare` ones are compiled if they are not on disk, but else not loaded: they load when they are first called.
+    """
+    started = time.monotonic()
+    were_compiled = all(map(_is_compiled, [*needed, *spare]))
     with _lock:
-        if family not in _loaded:
-            if on_compile and not marker.exists():
-                on_compile()
-            options = Options(method=family, iterations=1, threads=1)
-            make_plan(Problem.parse(_TOY), options, None, (), Clock(math.inf))
-            _loaded.add(family)
-            if not was_compiled:
-                remove_outdated_caches()
-                with contextlib.suppress(OSError):
-                    marker.touch()
-    return 0.0 if was_compiled else time.monotonic() - started
+        if on_compile and not all(map(_is_compiled, [*needed, *spare])):
+            on_compile()
+        for family in (*needed, *spare):
+            if family not in _loaded and (family in needed or not _is_compiled(family)):
+                _load(family)
+    return 0.0 if were_compiled else time.monotonic() - started
+
+
+def _load(family: Family) -> None:
+    toy, method = _TOYS[family]
+    make_plan(Problem.parse(toy), Options(method=method, iterations=1, threads=1), None, (), Clock(math.inf))
+    _loaded.add(family)
+    if not _marker(family).exists():
+        remove_outdated_caches()
+        with contextlib.suppress(OSError):
+            _marker(family).touch()
+
+
+def _is_compiled(family: Family) -> bool:
+    return family in _loaded or _marker(family).exists()
+
+
+def _marker(family: Family) -> Path:
+    return CACHE_FOLDER / f"{family}-{_processor()}.compiled"
 
 
 def _processor() -> str:

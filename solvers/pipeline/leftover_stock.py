@@ -10,7 +10,7 @@ import numpy as np
 
 from solvers.evaluate import Evaluator
 from solvers.fields import TOLERANCE, tidy
-from solvers.loads import leg_loads
+from solvers.loads import leg_loads, peak_sizes
 from solvers.plan import RouteOutline, StopOutline
 from solvers.shares import apportion, priorities_by_id, share_of_one, smallest_step
 
@@ -32,7 +32,7 @@ def distribute_leftover_stock(
     for number, route in enumerate(routes):
         loads = leg_loads(route)
         shipped[route.start_hub].append(tidy(loads[0]))
-        free = evaluator.trucks[route.truck].capacity - tidy(max(loads))
+        free = _free_room(evaluator, route, tidy(max(loads)))
         shops = [stop.retailer for stop in route.stops if stop.retailer in missing]
         if shops and free >= step - TOLERANCE:
             # Of the loads of a split order, the first that has room gets all that is added.
@@ -56,12 +56,27 @@ def distribute_leftover_stock(
     return [
         RouteOutline(
             truck=route.truck,
+            vehicle=route.vehicle,
+            trip=route.trip,
             start_hub=route.start_hub,
             end_hub=route.end_hub,
             stops=tuple(increased(number, stop) for stop in route.stops),
         )
         for number, route in enumerate(routes)
     ]
+
+
+def _free_room(evaluator: Evaluator, route: RouteOutline, peak_load: float) -> float:
+    """Return how much more `route` is sure to hold in every measure, whichever of its stops gets it."""
+    truck = evaluator.trucks[route.truck]
+    free = truck.capacity - peak_load
+    if truck.capacities:
+        shops = [evaluator.problem.retailers[evaluator.retailer_numbers[stop.retailer]] for stop in route.stops]
+        peaks = peak_sizes(route.stops, shops, truck)
+        for measure, limit in truck.capacities.items():
+            if bulkiest := max(shop.size_of(measure, 1, 0)[0] for shop in shops):
+                free = min(free, (limit - peaks[measure]) / bulkiest)
+    return free
 
 
 def _fitting(gaps: list[float], priorities: list[int], room: float, step: float) -> list[float]:

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from solvers.annealing.search import SEARCH_SETUP_SECONDS_PER_VISIT
 from solvers.arrays.instance import Instance, Solution
-from solvers.arrays.overhead import is_too_late, overhead_seconds
-from solvers.choose import MethodResult, unimproved
+from solvers.arrays.overhead import is_large, is_too_late, overhead_seconds
+from solvers.arrays.shortages import fleet_shortage, stock_shortage
+from solvers.arrays.warm_start import warm_start
+from solvers.choose import BASELINES, MethodResult, unimproved
 from solvers.clock import Clock
 from solvers.distances import Distances
 from solvers.errors import SolverError
@@ -21,6 +24,8 @@ from solvers.pipeline.priorities import plan_by_priority
 from solvers.pipeline.rationing import is_as_fair, ration
 from solvers.pipeline.residual import ResidualProblem
 from solvers.pipeline.shortage_reasons import explain_left_out
+from solvers.pipeline.splitting import SPLITTING_SHARE, Splitter
+from solvers.pipeline.starts import known_routes, with_earlier_numbers
 from solvers.pipeline.unservable import UnservedReason, find_unservable
 from solvers.plan import Plan, RouteOutline, Unserved
 from solvers.problem import Problem
@@ -30,6 +35,14 @@ EVALUATION_SECONDS_PER_VISIT, LEFTOVER_STOCK_SECONDS_PER_VISIT = 5e-5, 1e-4
 OVERTIME_SECONDS_PER_VISIT = 1e-5
 """On a large day, the first plan often takes all of the overtime that a chain allows it."""
 CUT = "Stock is short, so deliveries were cut in proportion. What follows is about the orders as they were cut."
+FIRST_STAGE = {
+    "mip": "The exact method (MIP) planned whole orders and full truckloads.",
+    "sa": "Simulated annealing planned whole orders and full truckloads.",
+}
+SPLIT = (
+    "Annealing then tried ways to split the orders that would otherwise stay behind. The plan keeps every rule, but "
+    "is not proven to be the best for every way of splitting them."
+)
 
 
 def make_plan(
@@ -41,19 +54,22 @@ def make_plan(
 ) -> Plan:
     """Return the plan for the arguments of `solve`, by the deadline of `clock`. It raises the errors of `solve`."""
     evaluator = Evaluator(problem, Distances(problem))
-    given = None if start is None else evaluator.evaluate(start)
+    given = None if start is None else evaluator.evaluate(known_routes(evaluator, start))
     residual = ResidualProblem(evaluator, locked)
+    locked = residual.locked
     clock = clock.less(EVALUATION_SECONDS_PER_VISIT * residual.instance.visit_count)
     clock = clock.less(overhead_seconds(residual.instance, OVERTIME_SECONDS_PER_VISIT))
-    cut = ration(residual.instance, evaluator.may_be_split, options, clock) if problem.cut_in_proportion else None
+    cut = ration(residual.instance, options, clock) if problem.cut_in_proportion else None
     if cut:
         clock = clock.less(LEFTOVER_STOCK_SECONDS_PER_VISIT * cut.instance.visit_count)
-        result, routes, reasons = _search(residual, cut.instance, options, cut.solution, clock)
+        result, routes, reasons = _conclude(residual, _search(residual, cut.instance, options, cut.solution, clock))
         routes = distribute_leftover_stock(evaluator, locked, routes)
         result = _unproven(result, f"{CUT} {result.reason}")
     else:
-        usable = None if start is None else residual.usable(start)
-        result, routes, reasons = _search(residual, residual.instance, options, usable, clock)
+        usable = None if given is None else residual.usable(given.routes)
+        result, routes, reasons = _conclude(residual, _search_and_split(evaluator, residual, options, usable, clock))
+    if given:
+        routes = with_earlier_numbers(residual.instance.problem, routes, given.routes)
 
     evaluation = evaluator.evaluate([*locked, *routes])
     if evaluation.violations:
@@ -74,35 +90,78 @@ def make_plan(
     return _publish(problem, options, result, evaluation, reasons)
 
 
+class _Outcome(NamedTuple):
+    """A method's result for `instance`, and by retailer id the reasons that are known for leaving an order out."""
+
+    instance: Instance
+    result: MethodResult
+    reasons: dict[str, UnservedReason]
+
+
 def _search(
     residual: ResidualProblem,
     wanted: Instance,
     options: Options,
     start: Sequence[RouteOutline] | Solution | None,
     clock: Clock,
-) -> tuple[MethodResult, list[RouteOutline], dict[str, UnservedReason]]:
-    """Plan `wanted`. Return the method's result, its routes, and by retailer id why an order is left out.
-
-    The bound is for the whole problem. `start` is an earlier plan's routes, or the solution that rationing found.
-    """
+) -> _Outcome:
+    """Plan the visits of `wanted`. `start` is an earlier plan's routes, or the solution that rationing found."""
     unservable = find_unservable(wanted)
     instance = wanted.without(unservable)
     clock.incumbent.unservable_quantity = max(0.0, tidy(residual.instance.quantity.sum() - instance.quantity.sum()))
     clock.incumbent.constant_cost = residual.constant_cost
     if not instance.visit_count:
         result = _nothing_to_plan(instance, options)
-    elif not isinstance(start, Solution):
-        result = plan_by_priority(instance, options, start, clock)
-    elif is_too_late(instance, clock, SEARCH_SETUP_SECONDS_PER_VISIT):
+    elif isinstance(start, Solution) and is_too_late(instance, clock, SEARCH_SETUP_SECONDS_PER_VISIT):
         result = unimproved(start)
     else:
-        result = plan_by_priority(instance, options, instance.outlines(start.tours), clock)
+        first = start if start is None or isinstance(start, Solution) else warm_start(instance, start, clock)
+        result = plan_by_priority(instance, options, first, clock)
+    return _Outcome(instance, result, _by_retailer(wanted, unservable))
+
+
+def _search_and_split(
+    whole: Evaluator, residual: ResidualProblem, options: Options, start: Sequence[RouteOutline] | None, clock: Clock
+) -> _Outcome:
+    """Plan whole orders and full truckloads, and then look for better ways to split those that need it."""
+    wanted, retailers = residual.instance, residual.instance.problem.retailers
+    orders = {visit.retailer for visit in wanted.visits}
+    has_truckloads = len(orders) < wanted.visit_count
+    if not wanted.trucks or not any(whole.may_be_split(retailers[order].id) for order in orders):
+        return _search(residual, wanted, options, start, clock)
+    is_short = stock_shortage(wanted) or fleet_shortage(wanted) or wanted.delivery.max() > wanted.stock.max()
+    may_search = options.method not in BASELINES and not is_large(wanted)
+    clock.incumbent.shows_bound = not has_truckloads
+    first_clock = clock.share(1 - SPLITTING_SHARE) if may_search and (has_truckloads or is_short) else clock
+    outcome = instance, result, reasons = _search(residual, wanted, options, start, first_clock)
+    if not (has_truckloads or reasons or result.bounded.solution.unserved):
+        return outcome
+    if is_large(wanted):
+        return _Outcome(instance, _unproven(result, result.reason), reasons)
+    splitter = Splitter(instance, result.bounded.solution, whole.may_be_split)
+    if not splitter.has_a_choice:
+        return outcome
+    if may_search:
+        clock.incumbent.stage, clock.incumbent.lower_bound = "searching", None
+        splitter.improve(options, clock)
+    instance, solution, by_index = splitter.outcome()
+    reason = f"{FIRST_STAGE[result.method]} {SPLIT}" if may_search else result.reason
+    method = result.method if splitter.best is splitter.first else "sa"
+    reasons = {retailers[index].id: why for index, why in by_index.items()}
+    return _Outcome(instance, MethodResult(method, reason, BoundedSolution(solution)), reasons)
+
+
+def _conclude(
+    residual: ResidualProblem, outcome: _Outcome
+) -> tuple[MethodResult, list[RouteOutline], dict[str, UnservedReason]]:
+    """Return the result with its bound for the whole problem, its routes, and the reason for each order left out."""
+    instance, result, reasons = outcome
     bounded = result.bounded
     if bounded.lower_bound is not None:
         result = replace(result, bounded=replace(bounded, lower_bound=bounded.lower_bound + residual.constant_cost))
-    reasons = _by_retailer(instance, explain_left_out(instance, bounded.solution, bounded.serves_most))
+    left_out = _by_retailer(instance, explain_left_out(instance, bounded.solution, bounded.serves_most))
     tours = sorted(bounded.solution.tours, key=lambda tour: (tour.start_hub, tour))
-    return result, instance.outlines(tours), reasons | _by_retailer(wanted, unservable)
+    return result, instance.outlines(tours), left_out | reasons
 
 
 def _unproven(result: MethodResult, reason: str) -> MethodResult:

@@ -5,45 +5,41 @@ A visit that has got a place becomes required: it may change routes later, but i
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from solvers.annealing.chain import Chain
+from solvers.annealing.chains import new_chain
 from solvers.annealing.scales import measure_scales
 from solvers.annealing.search import SEARCH_SETUP_SECONDS_PER_VISIT
 from solvers.arrays.instance import Instance, Solution
 from solvers.arrays.modelling import build_model, with_priorities_of
 from solvers.arrays.overhead import is_too_late
 from solvers.arrays.shortages import fleet_shortage, stock_shortage
-from solvers.arrays.warm_start import warm_start
 from solvers.choose import MethodResult, run_method, unimproved
 from solvers.clock import Clock, Incumbent
 from solvers.distances import Flags, Indices
 from solvers.options import Options
-from solvers.plan import RouteOutline
 from solvers.shares import priorities_of
 
 ADMITTING_SHARE = 0.6
 """The share of the time for all priorities but the lowest. Each search among them gets this share of what is left."""
 
 
-def plan_by_priority(
-    instance: Instance, options: Options, start: Sequence[RouteOutline] | None, clock: Clock
-) -> MethodResult:
-    """Plan `instance` from the routes `start`, if any. Priorities only count if a first plan cannot serve everyone."""
-    first, model = None if start is None else warm_start(instance, start, clock), build_model(instance)
+def plan_by_priority(instance: Instance, options: Options, start: Solution | None, clock: Clock) -> MethodResult:
+    """Plan `instance` from the solution `start`, if any. Priorities count only if a first plan leaves some out."""
+    model = build_model(instance)
     priorities = priorities_of(instance.problem)[[visit.retailer for visit in instance.visits]]
     if np.ptp(priorities) == 0:
-        return run_method(instance, model, options, first, clock)
+        return run_method(instance, model, options, start, clock)
     aside, seed = (
         replace(clock, incumbent=Incumbent()),
         np.random.SeedSequence(options.seed),
     )
-    chain = Chain(instance, model, measure_scales(instance, model), seed, aside)
+    chain = new_chain(instance, model, measure_scales(instance, model), seed, aside)
     if not (stock_shortage(instance) or fleet_shortage(instance)):
-        chain.load(first.tours if first else [])
+        chain.load(start.tours if start else [])
         chain.insert_unserved()
         if not (for_all := instance.solution(chain.best_tours())).unserved:
             return run_method(instance, model, options, for_all, clock)

@@ -43,10 +43,10 @@ class Ration:
     reason: UnservedReason
 
 
-def ration(instance: Instance, may_be_split: Callable[[str], bool], options: Options, clock: Clock) -> Ration | None:
+def ration(instance: Instance, options: Options, clock: Clock) -> Ration | None:
     """Return the day with deliveries cut to about the largest share that lets everyone be served.
 
-    The result is None if stock is not short. `may_be_split` says by retailer id whether the uncut order may be split.
+    The result is None if stock is not short.
     """
     blocked = {node for node, reason in find_unservable(instance).items() if reason.reason != "stock"}
     reachable, problem = instance.without(blocked), instance.problem
@@ -62,11 +62,11 @@ def ration(instance: Instance, may_be_split: Callable[[str], bool], options: Opt
     def cut_by(margin: float) -> Instance:
         shares = apportion(wanted, priorities, (wanted.sum() - shortage) * (1 - margin), step).tolist()
         retailers = tuple(
-            shop.model_copy(update={"delivery": tidy(share)}) if asked else shop
+            shop.with_quantities(tidy(share), shop.pickup) if asked else shop
             for shop, asked, share in zip(problem.retailers, wanted, shares, strict=True)
         )
         cut = problem.model_copy(update={"retailers": retailers})
-        return Instance(Evaluator(cut, instance.distances), make_visits(cut, may_be_split))
+        return Instance(Evaluator(cut, instance.distances), make_visits(cut))
 
     def probe(margin: float) -> Ration | None:
         solution = _plan_for_all(smaller := cut_by(margin), options, clock)

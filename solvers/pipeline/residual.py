@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 
 from solvers.arrays.instance import Instance
 from solvers.distances import Distances
 from solvers.errors import InputError
 from solvers.evaluate import Evaluation, Evaluator
+from solvers.loads import takes_whole
 from solvers.plan import RouteOutline, StopOutline
-from solvers.problem import Matrix, Problem
+from solvers.problem import Matrix, Problem, Retailer
+from solvers.vehicles import vehicles_used
 from solvers.visits import make_visits
 
 
 class ResidualProblem:
     """The part of the problem of `whole` that is left to plan, as `instance`.
 
-    Routes for `instance`, together with the `locked` routes, are a plan of the whole problem. Raises `InputError` if
+    Routes for `instance`, together with the `locked` routes, are a plan of the whole problem. A vehicle with a locked
+    trip gets no other. Raises `InputError` if
     the locked routes break a rule by themselves, or if the orders make too many visits.
     """
 
@@ -26,16 +29,18 @@ class ResidualProblem:
         self.unavailable = set(whole.problem.unavailable_hubs or ())
         self.constant_cost = 0.0
         """By how much the whole plan costs more than the routes for `instance`."""
+        self.locked: Sequence[RouteOutline] = ()
+        """The locked routes, with the numbers of their vehicles."""
         evaluator = whole
         if locked or self.unavailable:
             settled = whole.evaluate(locked)
             if settled.violations:
                 raise InputError(f"routes must keep the rules. {settled.violations[0].message}", field="locked")
-            problem = self._reduce(whole, settled)
+            problem, self.locked = self._reduce(whole, settled), settled.routes
             evaluator = Evaluator(problem, Distances(problem))
             stranded = (hub.holding_cost for hub in settled.hubs if hub.hub in self.unavailable)
             self.constant_cost = math.fsum([*stranded, *(route.cost for route in settled.routes)])
-        self.instance = Instance(evaluator, make_visits(evaluator.problem, whole.may_be_split))
+        self.instance = Instance(evaluator, make_visits(evaluator.problem))
 
     def usable(self, routes: Sequence[RouteOutline]) -> list[RouteOutline]:
         """Return the routes that start at an available hub.
@@ -52,18 +57,25 @@ class ResidualProblem:
         """Return the problem without the unavailable hubs, and without the orders, stock and trucks of `settled`."""
         problem = whole.problem
         # A locked stop whose delivery was cut gets no second visit for the rest.
+        visited = {stop.retailer for route in settled.routes for stop in route.stops}
         done = {
-            stop.retailer for route in settled.routes for stop in route.stops if not whole.may_be_split(stop.retailer)
+            shop.id
+            for shop in problem.retailers
+            if problem.cut_in_proportion and shop.id in visited
+            if any(truck.count and takes_whole(truck, shop) for truck in problem.trucks)
         }
         stock = {hub.hub: hub.stock_left and max(0.0, hub.stock_left) for hub in settled.hubs}
         orders = {order.retailer: order for order in settled.left_behind if order.retailer not in done}
-        used = Counter(route.truck for route in settled.routes)
+        used = vehicles_used(settled.routes)
+        reserved = defaultdict(set, {truck: set(some) for truck, some in (problem.reserved_vehicles or {}).items()})
+        for route in settled.routes:
+            reserved[route.truck].add(route.vehicle or 0)
         hub_count = len(problem.hubs)
         kept = [n for n, site in enumerate(problem.sites) if n >= hub_count or site.id not in self.unavailable]
 
-        def still_to_serve(retailer: str) -> dict[str, float]:
-            order = orders.get(retailer) or StopOutline(retailer=retailer)
-            return {"delivery": max(0.0, order.delivery), "pickup": max(0.0, order.pickup)}
+        def still_to_serve(shop: Retailer) -> Retailer:
+            order = orders.get(shop.id) or StopOutline(retailer=shop.id)
+            return shop.with_quantities(max(0.0, order.delivery), max(0.0, order.pickup))
 
         def cut(matrix: Matrix | None) -> Matrix | None:
             if matrix is None or not self.unavailable:
@@ -77,7 +89,7 @@ class ResidualProblem:
                     for hub in problem.hubs
                     if hub.id not in self.unavailable
                 ),
-                "retailers": tuple(shop.model_copy(update=still_to_serve(shop.id)) for shop in problem.retailers),
+                "retailers": tuple(map(still_to_serve, problem.retailers)),
                 "trucks": tuple(
                     truck.model_copy(update={"count": truck.count - used[truck.id]})
                     for truck in problem.trucks
@@ -86,5 +98,6 @@ class ResidualProblem:
                 "distance_km": cut(problem.distance_km),
                 "duration_minutes": cut(problem.duration_minutes),
                 "unavailable_hubs": None,
+                "reserved_vehicles": {truck: tuple(numbers) for truck, numbers in reserved.items()},
             }
         )

@@ -4,22 +4,28 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.arrays.instance import ANY_HUB, Instance, Solution
-from solvers.arrays.shortages import fleet_shortage, hubs_with_trucks, stock_shortage
+from solvers.arrays.instance import Instance, Solution, Tour
+from solvers.arrays.shortages import fleet_shortage, hubs_with_trucks, measure_shortages, stock_shortage
 from solvers.distances import Flags
 from solvers.fields import TOLERANCE
+from solvers.fleet_rules import FleetRule
 from solvers.pipeline.unservable import UnservedReason
 
+MORE_TRIPS = "Add a truck, or allow more trips a day."
+HUBS_TRIED, ENDS_TRIED = 20, 3
 
-def explain_left_out(instance: Instance, solution: Solution, serves_most: bool) -> dict[int, UnservedReason]:
+
+def explain_left_out(
+    instance: Instance, solution: Solution, serves_most: bool, may_split: bool = False
+) -> dict[int, UnservedReason]:
     """Return, by node, the reason for each visit that `solution` leaves out.
 
-    `serves_most` says that it is proven that no plan serves more.
+    `serves_most` says that it is proven that no plan serves more, and `may_split` that some order may be split.
     """
     left_out = np.setdiff1d(instance.visit_nodes, [node for tour in solution.tours for node in tour.nodes])
     if not left_out.size:
         return {}
-    leftovers = _Leftovers(instance, solution, serves_most)
+    leftovers = _Leftovers(instance, solution, serves_most, may_split)
     return {node: leftovers.explain(node) for node in left_out.tolist()}
 
 
@@ -29,16 +35,18 @@ class _Leftovers:
     A shortage is a visit's reason if it is proven for the whole day, and too little is left for that visit.
     """
 
-    def __init__(self, instance: Instance, solution: Solution, serves_most: bool) -> None:
+    def __init__(self, instance: Instance, solution: Solution, serves_most: bool, may_split: bool) -> None:
         self.instance, self.serves_most = instance, serves_most
         self.stock, self.free_trucks = instance.stock.copy(), instance.truck_count.copy()
         for tour in solution.tours:
-            self.stock[tour.start_hub] -= instance.shipped(tour)
+            instance.take_stock(tour, self.stock, np.inf)
             self.free_trucks[tour.truck] -= 1
         self.stock_short, self.fleet_short = stock_shortage(instance), fleet_shortage(instance)
+        self.measure_shortages = measure_shortages(instance)
         # Orders of more than half the largest truck cannot share one.
         half = instance.capacity.max() / 2 + TOLERANCE
-        self.large_orders = int(max((instance.delivery > half).sum(), (instance.pickup > half).sum()))
+        self.large_orders = 0 if may_split else max((instance.delivery > half).sum(), (instance.pickup > half).sum())
+        self.trips = int(instance.truck_count @ instance.max_trips)
         self.has_truck = hubs_with_trucks(instance)
 
     def explain(self, node: int) -> UnservedReason:
@@ -46,17 +54,22 @@ class _Leftovers:
         delivery, load = instance.delivery[node], max(instance.delivery[node], instance.pickup[node])
         has_stock = self.has_truck & (self.stock >= delivery - TOLERANCE)
         fits = instance.capacity >= load - TOLERANCE
+        if instance.rules:
+            fits &= instance.fleet.may_serve[:, instance.fleet.needs[node]]
         has_free_truck = bool((fits & (self.free_trucks > 0)).any())
         if self.stock_short and not has_stock.any():
             cause = f"The day's deliveries exceed the stock by {self.stock_short:g}, and no hub has {delivery:g} left."
             return UnservedReason("stock", f"{cause} Add stock, or order less.")
         if self.fleet_short and not has_free_truck:
             cause = f"The day's load exceeds what all trucks hold by {self.fleet_short:g}, and none is left for it."
-            return UnservedReason("fleet", f"{cause} Add a truck.")
-        if self.large_orders > instance.truck_count.sum() and not has_free_truck:
-            trucks = instance.truck_count.sum()
-            cause = f"{self.large_orders} orders are too large to share a truck, and the fleet has {trucks}."
-            return UnservedReason("fleet", f"{cause} Add a truck.")
+            return UnservedReason("fleet", f"{cause} {MORE_TRIPS}")
+        if not has_free_truck and (short := self._short_measure(node)):
+            cause = f"The day's load exceeds what all trucks hold by {short}, and none is left for it."
+            return UnservedReason("fleet", f"{cause} {MORE_TRIPS}")
+        if self.large_orders > self.trips and not has_free_truck:
+            supply = f"can make {self.trips} trips" if instance.has_reloads else f"has {self.trips}"
+            cause = f"{self.large_orders} orders are too large to share a truck, and the fleet {supply}."
+            return UnservedReason("fleet", f"{cause} {MORE_TRIPS}")
         if self.serves_most and (proven := self._single_shortage(node, has_stock)):
             return proven
         cause = (
@@ -65,11 +78,19 @@ class _Leftovers:
         hints = [
             ("more stock", not has_stock.any()),
             ("another truck", not has_free_truck),
+            ("more trips a day", not has_free_truck),
+            ("longer shifts", FleetRule.SHIFTS in instance.rules),
             ("wider windows", instance.has_deadlines),
             ("more time to search", not self.serves_most),
         ]
         helpful = " or ".join(hint for hint, applies in hints if applies) or "trucks and stock at nearer hubs"
         return UnservedReason("no_place_found", f"{cause}. What may help: {helpful}.")
+
+    def _short_measure(self, node: int) -> str | None:
+        """Return the amount by which the day passes the fleet's room in a further measure that the visit takes up."""
+        shortages = enumerate(self.measure_shortages.items(), 1)
+        sizes = (f"{by:g} {name}" for at, (name, by) in shortages if by and self.instance.fleet.sizes[node, at].any())
+        return next(sizes, None)
 
     def _single_shortage(self, node: int, has_stock: Flags) -> UnservedReason | None:
         """Return the shortage if a route to this visit alone lacks only a truck, or only stock.
@@ -93,17 +114,15 @@ class _Leftovers:
         return UnservedReason("stock", f"{cause} {missing:g} more at {lacks_stock_at[1]} would serve it.")
 
     def _trips_alone(self, node: int) -> list[tuple[int, int]]:
-        """Return the pairs of start hub and truck type with which a route to this visit alone keeps every limit."""
+        """Return pairs of a nearby hub and a truck type with which a route to this visit alone keeps every rule."""
         instance, hubs, here = self.instance, np.arange(self.instance.hub_count), np.array([node])
-        km_out, minutes_out = instance.table(hubs, here)
-        km_back, minutes_back = instance.table(here, hubs)
-        start = np.maximum(instance.day_start + minutes_out, instance.opens[node])
-        in_time = (start <= instance.closes[node]) & (minutes_out + minutes_back <= instance.driving_limit)
-        in_time &= start + instance.service[node] + minutes_back <= instance.day_end
-        if instance.closed or instance.balanced:
-            in_time &= np.eye(len(hubs), dtype=bool)
-        km = np.where(in_time, km_out + km_back, np.inf).min(axis=1, keepdims=True)
-        works = np.isfinite(km) & (km <= instance.range_km)
-        works &= instance.capacity >= max(instance.delivery[node], instance.pickup[node]) - TOLERANCE
-        works &= (instance.home_hub == ANY_HUB) | (instance.home_hub == hubs[:, None])
-        return [(hub, truck) for hub, truck in np.argwhere(works).tolist()]
+        starts = np.sort(np.argsort(instance.table(hubs, here)[0][:, 0])[:HUBS_TRIED]).tolist()
+        ends = [] if instance.closed or instance.balanced else np.argsort(instance.table(here, hubs)[0][0]).tolist()
+        tours = [
+            Tour(truck, hub, end, (node,))
+            for hub in starts
+            for truck in instance.trucks_at(hub).tolist()
+            for end in {hub, *ends[:ENDS_TRIED]}
+        ]
+        broken = {violation.route for violation in instance.evaluator.evaluate(instance.outlines(tours)).violations}
+        return [(tour.start_hub, tour.truck) for index, tour in enumerate(tours) if index not in broken]

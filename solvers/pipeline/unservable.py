@@ -9,7 +9,12 @@ import numpy as np
 from solvers.arrays.instance import Instance
 from solvers.distances import Flags, Floats, Indices
 from solvers.fields import TOLERANCE, clock_text
+from solvers.pipeline.likely_mistakes import LikelyMistakes
+from solvers.pipeline.trip_bounds import bound_trips, start_count
 from solvers.plan import Reason
+from solvers.problem import Retailer
+
+CELLS_AT_ONCE = 2_000_000
 
 
 class UnservedReason(NamedTuple):
@@ -17,14 +22,6 @@ class UnservedReason(NamedTuple):
 
     reason: Reason
     message: str
-
-
-class _Trips(NamedTuple):
-    """Lower bounds on any route from a hub (row) through a visit (column)."""
-
-    km: Floats
-    minutes_out: Floats
-    minutes_back: Floats
 
 
 def find_unservable(instance: Instance) -> dict[int, UnservedReason]:
@@ -36,126 +33,141 @@ def find_unservable(instance: Instance) -> dict[int, UnservedReason]:
         none = UnservedReason("fleet", "There is no truck. Add one, or raise a truck's count.")
         return dict.fromkeys(instance.visit_nodes.tolist(), none)
     unservable: dict[int, UnservedReason] = {}
-    blocks = 1 + instance.hub_count * instance.visit_count // 2_000_000 if instance.distances.direct_is_best else 1
+    cells, mistakes = start_count(instance) * instance.visit_count, LikelyMistakes(instance)
+    blocks = min(1 + cells // CELLS_AT_ONCE, max(1, instance.visit_count)) if instance.distances.direct_is_best else 1
     for nodes in np.array_split(instance.visit_nodes, blocks):
-        unservable |= _Checks(instance, nodes).unservable()
+        unservable |= _Checks(instance, nodes, mistakes).unservable()
     return unservable
 
 
-def _shortest_trips(instance: Instance, nodes: Indices) -> _Trips:
-    hubs = np.arange(instance.hub_count)
-    km_out, minutes_out = instance.table(hubs, nodes)
-    km_back, minutes_back = (table.T for table in instance.table(nodes, hubs))
-    if not instance.closed:
-        km_back, minutes_back = km_back.min(axis=0, keepdims=True), minutes_back.min(axis=0, keepdims=True)
-    if not instance.distances.direct_is_best:
-        km, minutes = instance.table(nodes, nodes)
-        limits_time = instance.has_deadlines or np.isfinite(instance.driving_limit)
-        if np.isfinite(instance.range_km).any() or np.isinf(km_out + km_back).any():
-            km_out, km_back = _with_detours(km_out, km), _with_detours(km_back, km.T)
-        if limits_time:
-            minutes_out, minutes_back = _with_detours(minutes_out, minutes), _with_detours(minutes_back, minutes.T)
-    return _Trips(km_out + km_back, minutes_out, np.broadcast_to(minutes_back, minutes_out.shape))
+class _Case(NamedTuple):
+    """A visit that a check has ruled out: its column in the bounds, its node, and the starts that were left for it."""
 
-
-def _with_detours(direct: Floats, between: Floats) -> Floats:
-    """Return the shortest paths from the hubs to the visits, by Dijkstra's algorithm from all hubs at once.
-
-    `direct` has the legs from hubs to visits, and `between` those among visits. In a given matrix a detour can be
-    shorter.
-    """
-    best, between = direct.copy(), np.ascontiguousarray(between)
-    rows, settled = np.arange(len(best)), np.zeros(best.shape)
-    for _ in range(len(between)):
-        nearest = (best + settled).argmin(axis=1)
-        settled[rows, nearest] = np.inf
-        np.minimum(best, best[rows, nearest, None] + between[nearest], out=best)
-    return best
+    column: int
+    node: int
+    starts: Flags
 
 
 class _Checks:
-    """Each check rules out hubs from which a visit cannot be served.
+    """Each check rules out starts from which a visit cannot be served. The last to do so gives the reason."""
 
-    The check that rules out the last is the reason.
-    """
-
-    def __init__(self, instance: Instance, nodes: Indices) -> None:
-        self.instance, self.nodes = instance, nodes
-        self.trips = _shortest_trips(instance, nodes)
-        self.load = np.maximum(instance.delivery, instance.pickup)[nodes]
-        self.reach = np.array([self._longest_range(hub) for hub in range(instance.hub_count)])
-        self.service_start = np.maximum(instance.day_start + self.trips.minutes_out, instance.opens[nodes])
-        self.back_at = self.service_start + instance.service[nodes] + self.trips.minutes_back
-        self.driving = self.trips.minutes_out + self.trips.minutes_back
-
-    def _longest_range(self, hub: int) -> Floats:
-        """Return, for each visit, the longest range in km of the trucks at `hub` that can carry it, or -1."""
-        trucks = self.instance.trucks_at(hub)
-        trucks = trucks[np.argsort(-self.instance.capacity[trucks])]
-        ranges = np.concatenate(([-1.0], np.maximum.accumulate(self.instance.range_km[trucks])))
-        return ranges[np.searchsorted(-self.instance.capacity[trucks], TOLERANCE - self.load, "right")]
+    def __init__(self, instance: Instance, nodes: Indices, mistakes: LikelyMistakes) -> None:
+        self.instance, self.nodes, self.mistakes = instance, nodes, mistakes
+        self.bounds = bound_trips(instance, nodes)
 
     def unservable(self) -> dict[int, UnservedReason]:
-        instance, nodes = self.instance, self.nodes
+        instance, nodes, bounds = self.instance, self.nodes, self.bounds
+        closes = instance.closes[nodes] + TOLERANCE
         checks = [
-            (np.isfinite(self.trips.km), self._unreachable),
-            (self.reach >= 0, self._no_truck),
-            (self.driving <= instance.driving_limit + TOLERANCE, self._too_far),
-            (self.service_start <= instance.closes[nodes] + TOLERANCE, self._too_late),
-            (self.back_at <= instance.day_end + TOLERANCE, self._day_too_short),
-            (self.trips.km <= self.reach + TOLERANCE, self._out_of_range),
-            (instance.delivery[nodes] <= instance.stock[:, None] + TOLERANCE, self._no_stock),
+            (np.isfinite(bounds.km), self._unreachable),
+            (bounds.has_features, self._no_features),
+            (bounds.range_km >= 0, self._no_room),
+            (bounds.driving <= instance.driving_limit + TOLERANCE, self._too_far),
+            (bounds.in_day.service_start <= closes, self._too_late),
+            (bounds.in_day.back_at <= instance.day_end + TOLERANCE, self._day_too_short),
+            (bounds.in_day.back_at <= bounds.hub_closes + TOLERANCE, self._hub_closed),
+            (bounds.in_shift.service_start <= closes, self._shift_too_late),
+            (bounds.in_shift.back_at <= bounds.shift_end + TOLERANCE, self._shift_too_early),
+            (bounds.duty <= bounds.max_duty + TOLERANCE, self._shift_too_short),
+            (bounds.km <= bounds.range_km + TOLERANCE, self._out_of_range),
+            (instance.delivery[nodes] <= bounds.stock + TOLERANCE, self._no_stock),
         ]
-        hubs_left, found = np.ones(self.reach.shape, dtype=bool), {}
+        left, found = np.ones(bounds.km.shape, dtype=bool), {}
         for passes, explain in checks:
-            for column in np.flatnonzero(hubs_left.any(axis=0) & ~(hubs_left & passes).any(axis=0)).tolist():
-                found[int(nodes[column])] = explain(column, hubs_left[:, column])
-            hubs_left &= passes
+            if not passes.all():
+                for column in np.flatnonzero(left.any(axis=0) & ~(left & passes).any(axis=0)).tolist():
+                    found[int(nodes[column])] = explain(_Case(column, int(nodes[column]), left[:, column]))
+                left &= passes
         return found
 
-    def _unreachable(self, column: int, hubs: Flags) -> UnservedReason:
+    def _values(self, table: Floats, case: _Case) -> Floats:
+        return np.asarray(np.broadcast_to(table, self.bounds.km.shape)[case.starts, case.column])
+
+    def _earliest(self, table: Floats, case: _Case) -> str:
+        return clock_text(np.ceil(self._values(table, case).min() - TOLERANCE))
+
+    def _retailer(self, case: _Case) -> Retailer:
+        return self.instance.problem.retailers[self.instance.visits[case.node - self.instance.hub_count].retailer]
+
+    def _because(self, case: _Case, reason: Reason, cause: str, advice: str) -> UnservedReason:
+        """Return a reason that distance may be to blame for. A wrong position is then likelier than a wrong limit."""
+        return UnservedReason(reason, f"{cause} {self.mistakes.in_position(case.node) or advice}")
+
+    def _unreachable(self, case: _Case) -> UnservedReason:
+        cause = "No road leads from a hub to it and back."
+        return self._because(case, "unreachable", cause, "Check its position and its distances.")
+
+    def _no_features(self, case: _Case) -> UnservedReason:
+        needed = self._retailer(case).requires or ()
+        what = f"{'all of ' if needed[1:] else ''}{', '.join(needed)}"
         return UnservedReason(
-            "unreachable", "No road leads from a hub to it and back. Check its position and its distances."
+            "features", f"No truck that can reach it has {what}. Give a truck what it requires, or check the spelling."
         )
 
-    def _no_truck(self, column: int, hubs: Flags) -> UnservedReason:
+    def _no_room(self, case: _Case) -> UnservedReason:
+        instance = self.instance
+        load = f"{max(instance.delivery[case.node], instance.pickup[case.node]):g}"
+        if instance.rules:
+            sizes = zip(instance.fleet.measures, instance.fleet.sizes[case.node, 1:].max(axis=1), strict=True)
+            load += "".join(f" and {size:g} {measure}" for measure, size in sizes if size)
         return UnservedReason(
-            "fleet",
-            f"No truck that can reach it has room for {self.load[column]:g}. Add trucks, or let them start at any hub.",
+            "fleet", f"No truck that can reach it has room for {load}. Add trucks, or let them start at any hub."
         )
 
-    def _too_far(self, column: int, hubs: Flags) -> UnservedReason:
-        hours, limit = self.driving[hubs, column].min() / 60, self.instance.driving_limit / 60
-        return UnservedReason(
-            "driving_limit",
-            f"The trip takes at least {hours:.2f} h of driving, and {limit:g} h are allowed. "
-            "Raise the driving limit, or put a truck at a nearer hub.",
-        )
+    def _too_far(self, case: _Case) -> UnservedReason:
+        hours, limit = self._values(self.bounds.driving, case).min() / 60, self.instance.driving_limit / 60
+        cause = f"The trip takes at least {hours:.2f} h of driving, and {limit:g} h are allowed."
+        return self._because(case, "driving_limit", cause, "Raise the driving limit, or put a truck at a nearer hub.")
 
-    def _too_late(self, column: int, hubs: Flags) -> UnservedReason:
-        arrival, closes = self.service_start[hubs, column].min(), self.instance.closes[self.nodes[column]]
-        return UnservedReason(
-            "window",
-            f"No truck can be there before {clock_text(np.ceil(arrival))}, and its window ends at "
-            f"{clock_text(closes)}. Widen the window, or start the day earlier.",
-        )
+    def _too_late(self, case: _Case) -> UnservedReason:
+        arrival, retailer = self._earliest(self.bounds.in_day.service_start, case), self._retailer(case)
+        closes = clock_text(self.instance.closes[case.node])
+        cause = f"No truck can be there before {arrival}, and its window ends at {closes}."
+        if advice := self.mistakes.in_window(retailer):
+            return UnservedReason("window", f"{cause} {advice}")
+        remedies = ["start the day earlier"]
+        if any(hub.window for hub in self.instance.problem.hubs):
+            remedies.append("open the hubs earlier")
+        if retailer.ready:
+            remedies.append(f"have its goods ready before {retailer.ready}")
+        return self._because(case, "window", cause, f"Widen the window, or {', or '.join(remedies)}.")
 
-    def _day_too_short(self, column: int, hubs: Flags) -> UnservedReason:
-        return UnservedReason(
-            "window",
-            f"No truck can be back at a hub before {clock_text(np.ceil(self.back_at[hubs, column].min()))}, and the "
-            f"day ends at {clock_text(self.instance.day_end)}. Lengthen the day, or serve it earlier.",
-        )
+    def _not_back(self, case: _Case, back_at: Floats) -> str:
+        return f"No truck can be back at a hub before {self._earliest(back_at, case)}"
 
-    def _out_of_range(self, column: int, hubs: Flags) -> UnservedReason:
-        return UnservedReason(
-            "range",
-            f"The trip is at least {self.trips.km[hubs, column].min():.1f} km, beyond the range of the trucks that "
-            "could take it. Add a truck with a longer range.",
-        )
+    def _day_too_short(self, case: _Case) -> UnservedReason:
+        ends = clock_text(self.instance.day_end)
+        cause = f"{self._not_back(case, self.bounds.in_day.back_at)}, and the day ends at {ends}."
+        return self._because(case, "window", cause, "Lengthen the day, or serve it earlier.")
 
-    def _no_stock(self, column: int, hubs: Flags) -> UnservedReason:
-        needed, most = self.instance.delivery[self.nodes[column]], self.instance.stock[hubs].max()
+    def _hub_closed(self, case: _Case) -> UnservedReason:
+        cause = f"{self._not_back(case, self.bounds.in_day.back_at)}, and the hubs that it may end at are then closed."
+        return self._because(case, "window", cause, "Keep a hub open longer, or serve it earlier.")
+
+    def _shift_too_late(self, case: _Case) -> UnservedReason:
+        arrival = self._earliest(self.bounds.in_shift.service_start, case)
+        closes = clock_text(self.instance.closes[case.node])
+        cause = f"In its shift, no truck can be there before {arrival}, and its window ends at {closes}."
+        return self._because(case, "shift", cause, "Start a shift earlier, or widen the window.")
+
+    def _shift_too_early(self, case: _Case) -> UnservedReason:
+        cause = f"{self._not_back(case, self.bounds.in_shift.back_at)}, which is after its shift."
+        return self._because(case, "shift", cause, "End a shift later, or serve it earlier.")
+
+    def _shift_too_short(self, case: _Case) -> UnservedReason:
+        hours = self._values(self.bounds.duty, case).min() / 60
+        cause = f"The trip takes at least {hours:.2f} h with loading and breaks, more than its trucks may be on duty."
+        return self._because(case, "shift", cause, "Allow longer shifts, or put a truck at a nearer hub.")
+
+    def _out_of_range(self, case: _Case) -> UnservedReason:
+        km = self._values(self.bounds.km, case).min()
+        cause = f"The trip is at least {km:.1f} km, beyond the range of the trucks that could take it."
+        return self._because(case, "range", cause, "Add a truck with a longer range.")
+
+    def _no_stock(self, case: _Case) -> UnservedReason:
+        needed, most = self.instance.delivery[case.node], self._values(self.bounds.stock, case).max()
+        if not most:
+            return UnservedReason("stock", "No hub that can serve it has any stock. Add stock, or order less.")
         return UnservedReason(
             "stock",
             f"It needs {needed:g} from one hub, and no hub that can serve it holds more than {most:g}. "

@@ -36,8 +36,7 @@ def test_trucks_at_an_unavailable_hub_take_no_loads():
     assert refusal(check_size, without_lorries) == refusal(solve, without_lorries)
 
 
-def test_an_order_that_fits_a_truck_at_an_unavailable_hub_is_one_visit():
-    hubs, ship = [site("H", 0), site("G", 5)], truck("ship", capacity=2 * MAX_VISITS, hub="G")
-    problem = on_a_line([site("A", 1, delivery=MAX_VISITS + 1)], hubs, [VANS, ship], unavailable_hubs=["G"])
-    check_size(problem)
-    assert [entry.reason for entry in solve(problem).unserved] == ["fleet"]
+def test_an_order_that_fits_only_a_truck_at_an_unavailable_hub_is_split():
+    hubs, ship = [site("H", 0), site("G", 5)], truck("ship", capacity=100, hub="G")
+    problem = on_a_line([site("A", 1, delivery=3)], hubs, [VANS, ship], unavailable_hubs=["G"])
+    assert [route.delivery for route in solve(problem).routes] == [1, 1, 1]

@@ -50,11 +50,13 @@ def test_an_unavailable_hub_is_not_used_and_its_stock_still_costs(seed):
     assert plan.lower_bound == (None if unserved else plan.totals.cost)
 
 
-def test_an_order_is_not_split_just_because_the_large_truck_is_locked():
+def test_an_order_is_split_when_the_only_truck_that_takes_it_whole_is_locked():
     shops = [site("A", 1, delivery=1), site("B", 2, delivery=8)]
     problem = on_a_line(shops, trucks=[truck(), truck("small", 5, count=2)])
-    (left,) = solve(problem, locked=[route(problem, "A")]).unserved
-    assert (left.retailer, left.delivery, left.reason) == ("B", 8, "fleet")
+    plan = solve(problem, locked=[route(problem, "A")])
+    assert (plan.status, [each.truck for each in plan.routes]) == ("feasible", ["T", "small", "small"])
+    (left,) = solve(problem.replace(trucks=[truck(), truck("small", 5)]), locked=[route(problem, "A")]).unserved
+    assert (left.retailer, left.delivery, left.reason) == ("B", 3, "fleet")
     assert "Unlocking" in left.message
 
 

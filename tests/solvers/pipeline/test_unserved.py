@@ -23,7 +23,17 @@ def reasons(plan):
         ({"retailers": [NEAR, FAR | {"window": ["00:00", "01:00"]}]}, "window", "before 01:40"),
         ({"day": ["08:00", "11:00"]}, "window", "back at a hub before 11:20"),
         ({"trucks": [truck(range_km=150)]}, "range", "at least 200.0 km"),
-        ({"hubs": [site("H", 0, stock=4), site("G", 1, stock=4)]}, "stock", "Add 1 to that stock"),
+        ({"hubs": [site("H", 0, stock=4), site("G", 1)], "trucks": [truck(hub="H")]}, "stock", "Add 1 to that stock"),
+        ({"retailers": [NEAR, FAR | {"requires": ["crane"]}]}, "features", "has crane"),
+        ({"trucks": [truck(shift=["08:00", "11:00"])]}, "shift", "before 11:20, which is after its shift"),
+        ({"trucks": [truck(max_shift_hours=3)]}, "shift", "at least 3.33 h"),
+        ({"hubs": [site("H", 0, window=["08:00", "11:00"])]}, "window", "then closed"),
+        ({"retailers": [NEAR, FAR | {"ready": "09:00", "window": ["08:00", "10:00"]}]}, "window", "ready before 09:00"),
+        (
+            {"day": ["08:00", "11:30"], "break_rule": {"after_driving_hours": 2, "minutes": 30}},
+            "window",
+            "before 11:50",
+        ),
     ],
 )
 def test_an_order_that_no_plan_can_serve_gets_its_proof(options, change, reason, advice):
@@ -95,3 +105,29 @@ def test_an_order_in_the_wrong_unit_is_refused_or_left_behind_whole():
     assert solve(on_a_line(shops)).totals.delivered == 10
     with pytest.raises(InputError, match="retailer 'A': delivery splits into so many truckloads"):
         solve(on_a_line(shops, trucks=[truck(count=1_000_000)]))
+
+
+def test_a_window_after_midnight_is_told_to_count_on():
+    plan = solve(on_a_line([NEAR | {"window": ["00:30", "02:00"]}], day=["19:00", "29:00"]))
+    assert "24:30 to 26:00" in plan.unserved[0].message
+    assert "earlier" not in plan.unserved[0].message
+    plan = solve(on_a_line([NEAR | {"window": ["05:00", "05:30"]}], day=["06:00", "20:00"]))
+    assert "start the day earlier" in plan.unserved[0].message
+
+
+@pytest.mark.parametrize("limit", [{"max_driving_hours": 9}, {"day": ["06:00", "20:00"]}])
+@pytest.mark.parametrize(
+    ("position", "advice"),
+    [((0, 0), "Its position is 0, 0"), ((13.7, 10.5), "far from the others"), ((19.5, 105), "far from the others")],
+)
+def test_a_shop_in_the_wrong_place_is_told_so(limit, position, advice):
+    places = {"A": (18.8, 99.1), "B": (18.9, 99.0), "C": (18.7, 98.9), "lost": position}
+    shops = [{"id": name, "lat": lat, "lon": lon, "delivery": 1} for name, (lat, lon) in places.items()]
+    (left,) = solve(on_a_line(shops, [{"id": "H", "lat": 18.8, "lon": 99.0}], **limit)).unserved
+    assert advice in left.message
+    assert not {"Raise", "Lengthen"} & set(left.message.split())
+
+
+def test_a_shop_as_far_away_as_the_others_is_told_of_the_limit():
+    shops = [site("A", 250, delivery=1), site("B", 300, delivery=1)]
+    assert "Raise the driving limit" in solve(on_a_line(shops, max_driving_hours=9)).unserved[0].message

@@ -1,0 +1,41 @@
+"""The Python side of an annealing chain for a day with fleet rules."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from solvers.annealing.chain import Chain, Kernels
+from solvers.annealing.fleet import steps
+from solvers.annealing.fleet.arena import new_fleet_state
+from solvers.annealing.state import State
+from solvers.arrays.instance import Tour
+from solvers.arrays.model import NONE
+
+
+class FleetChain(Chain):
+    """A chain whose routes are the days of vehicles."""
+
+    kernels = Kernels(steps.load_routes, steps.insert_visits, steps.take_steps)
+
+    def _new_state(self, seed: np.random.SeedSequence) -> State:
+        return new_fleet_state(self.instance, self.model, seed)
+
+    def best_tours(self) -> list[Tour]:
+        routes, following = self.state.best_routes, self.state.best_next.tolist()
+        reloads, tours = self.state.arena.best_reload.tolist(), []
+        for truck, node, end_hub, cost in routes[["truck", "first", "end_hub", "cost"]][routes["size"] > 0].tolist():
+            calls = []
+            while node != NONE:
+                calls += [node] if reloads[node] == NONE else [reloads[node], node]
+                node = following[node]
+            tours.append(self.instance.tour_of(truck, [*calls, end_hub], cost))
+        return tours
+
+    def current_tours(self) -> list[Tour]:
+        routes, nodes = self.state.routes, self.state.arena.nodes
+        return [
+            self.instance.tour_of(truck, nodes[offset : offset + length].tolist(), cost)
+            for truck, offset, length, cost in routes[["truck", "offset", "length", "cost"]][
+                routes["size"] > 0
+            ].tolist()
+        ]

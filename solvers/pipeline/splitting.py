@@ -1,0 +1,152 @@
+"""After whole orders have been planned, splits those that would otherwise stay behind, and improves the splits."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from typing import NamedTuple
+
+from solvers.arrays.instance import Instance, Solution, Tour
+from solvers.clock import Clock, Incumbent
+from solvers.fields import TOLERANCE
+from solvers.loads import takes_whole
+from solvers.options import Options
+from solvers.pipeline.pieces import Cutter, Layout
+from solvers.pipeline.priorities import plan_by_priority
+from solvers.pipeline.shortage_reasons import explain_left_out
+from solvers.pipeline.unservable import UnservedReason, find_unservable
+from solvers.visits import Visit
+
+SPLITTING_SHARE = 0.2
+"""The share of the time that is kept for this stage, on a day that is sure to need it."""
+MOST_PASSES = 4
+"""Each pass cuts what is still left more finely, so a few fill a truck or empty a hub to the last step."""
+MOST_ORDERS_JOINED = 8
+STEPS_PER_VISIT, SECONDS_PER_STEP = 1_000, 2e-5
+
+
+class _Result(NamedTuple):
+    layout: Layout
+    cost: float
+    unserved: tuple[float, ...]
+    """The quantity that is left of each priority, highest first."""
+
+    def serves_more_than(self, other: _Result) -> bool:
+        differences = (theirs - ours for ours, theirs in zip(self.unserved, other.unserved, strict=True))
+        return next((more for more in differences if abs(more) > TOLERANCE), 0) > 0
+
+    def beats(self, other: _Result) -> bool:
+        is_cheaper = self.cost < other.cost - 1e-9 * (1 + abs(other.cost))
+        return self.serves_more_than(other) or (is_cheaper and not other.serves_more_than(self))
+
+
+class Splitter:
+    """Improves a `solution` of `instance` by splitting orders for which `may_be_split` is true, given their id."""
+
+    def __init__(self, instance: Instance, solution: Solution, may_be_split: Callable[[str], bool]) -> None:
+        self.instance, self.cutter, retailers = instance, Cutter(instance.problem), instance.problem.retailers
+        self.best = self.first = self._result(instance, solution)
+        orders = {stop.retailer for stop in self.best.layout.stops}.union(self.best.layout.left)
+        self.divisible = {retailer for retailer in orders if may_be_split(retailers[retailer].id)}
+        self.unservable = self._unservable(self.best.layout)
+        """By retailer, the proof that not even a part of its order can be served."""
+
+    @property
+    def has_a_choice(self) -> bool:
+        """Whether an order is split, or splitting one might serve more."""
+        layout = self.best.layout
+        return bool(layout.split_orders or (self.divisible - set(self.unservable) and self._still_left()))
+
+    def improve(self, options: Options, clock: Clock) -> None:
+        """Search for better splits until `clock` is over. Greedy passes are made even then."""
+        for number in range(MOST_PASSES):
+            orders = self.best.layout.split_orders | (self._still_left() & self.divisible)
+            if not orders:
+                break
+            found = self._replan(orders, options, clock.share(0.5))
+            serves_more = found.serves_more_than(self.best)
+            self.best = found if found.beats(self.best) else self.best
+            if not serves_more and (number or clock.is_over):
+                break
+        if self._still_left() and not clock.is_over:
+            # An order that could go whole may be holding the only truck or hub that suits another.
+            found = self._replan(self.divisible - set(self.unservable), options, clock.share(0.5))
+            self.best = found if found.serves_more_than(self.best) else self.best
+        for retailer in self._could_be_whole()[:MOST_ORDERS_JOINED]:
+            if not clock.is_over and retailer in (split := self.best.layout.split_orders):
+                found = self._replan(split - {retailer}, options, clock.share(0.3), joined=retailer)
+                self.best = self.best if self.best.serves_more_than(found) else found
+
+    def outcome(self) -> tuple[Instance, Solution, dict[int, UnservedReason]]:
+        """Return an instance with a visit for each stop and each rest, the best plan in it, and why each rest stays.
+
+        The reasons are by the retailer's index.
+        """
+        layout = self.best.layout
+        rests = [visit for retailer, visit in layout.left.items() if retailer not in self.unservable]
+        instance = Instance(self.instance.evaluator, [*layout.stops, *rests])
+        solution = instance.solution(layout.tours)
+        by_node = explain_left_out(instance, solution, serves_most=False, may_split=True)
+        reasons = {instance.visits[node - instance.hub_count].retailer: reason for node, reason in by_node.items()}
+        return instance, solution, reasons | self.unservable
+
+    def _still_left(self) -> set[int]:
+        return set(self.best.layout.left) - set(self.unservable)
+
+    def _could_be_whole(self) -> list[int]:
+        problem, layout = self.instance.problem, self.best.layout
+        return [
+            retailer
+            for retailer in sorted(layout.split_orders)
+            if problem.retailers[retailer].delivery <= self.instance.stock.max() + TOLERANCE
+            and any(takes_whole(truck, problem.retailers[retailer]) for truck in self.instance.trucks)
+        ]
+
+    def _unservable(self, layout: Layout) -> dict[int, UnservedReason]:
+        probes = []
+        for retailer, rest in layout.left.items():
+            parts = [rest._replace(pickup=0.0), rest._replace(delivery=0.0)]
+            smallest = [self.cutter.smallest_piece(part) for part in parts if part.delivery or part.pickup]
+            probes += smallest if retailer in self.divisible else [rest]
+        if not probes:
+            return {}
+        # With a given matrix, the other stops may be the way to it.
+        others = [] if self.instance.distances.direct_is_best else layout.stops
+        reasons = find_unservable(Instance(self.instance.evaluator, [*probes, *others]))
+        verdicts = defaultdict(list)
+        for node, probe in enumerate(probes, self.instance.hub_count):
+            verdicts[probe.retailer].append(reasons.get(node))
+        return {retailer: found[0] for retailer, found in verdicts.items() if found[0] and all(found)}
+
+    def _replan(self, orders: Collection[int], options: Options, clock: Clock, joined: int | None = None) -> _Result:
+        """Search from the best plan, with `orders` cut into pieces. The order `joined` is taken out and made whole."""
+        layout, hubs = self.best.layout, self.instance.hub_count
+        rests = [layout.left[retailer] for retailer in sorted(self._still_left())]
+        rests.sort(key=lambda rest: -(self.instance.problem.retailers[rest.retailer].priority or 0))
+        loads = [*rests, *layout.stops]
+        pieces = self.cutter.cut({number: load for number, load in enumerate(loads) if load.retailer in orders})
+        visits: list[Visit] = []
+        nodes = []
+        for number, load in enumerate(loads):
+            parts = [] if load.retailer == joined else pieces.get(number, [load])
+            nodes.append(range(hubs + len(visits), hubs + len(visits) + len(parts)))
+            visits += parts
+        if joined is not None:
+            order = self.instance.problem.retailers[joined]
+            visits.append(Visit(joined, order.delivery, order.pickup))
+        instance = Instance(self.instance.evaluator, visits)
+        tours: list[Tour] = layout.tours_of(instance, nodes[len(rests) :])
+        start = instance.solution(tours) if joined is None else instance.evaluate(tours) or instance.solution([])
+        steps = min(STEPS_PER_VISIT * len(visits), options.iterations or STEPS_PER_VISIT * len(visits))
+        has_time = options.iterations or steps * SECONDS_PER_STEP <= clock.seconds_left
+        annealing = options.replace(method="sa", iterations=steps if has_time else None)
+        found = plan_by_priority(instance, annealing, start, replace(clock, incumbent=Incumbent()))
+        return self._result(instance, found.bounded.solution)
+
+    def _result(self, instance: Instance, solution: Solution) -> _Result:
+        layout, retailers = Layout(instance, solution.tours), instance.problem.retailers
+        unserved = dict.fromkeys(sorted({shop.priority or 0 for shop in retailers}, reverse=True), 0.0)
+        for retailer, rest in layout.left.items():
+            unserved[retailers[retailer].priority or 0] += rest.delivery + rest.pickup
+        return _Result(layout, solution.cost, tuple(unserved.values()))
