@@ -216,3 +216,13 @@ def test_a_cut_order_that_may_be_split_is_a_share_and_not_a_leftover(page, addre
     press(page, "Move here")
     expect(page.locator("tr[data-stop]", has_text="Shop A").locator(".number").first).to_have_text("1")
     expect(page.locator("#tray")).to_contain_text("Everyone is visited")
+
+
+def test_an_empty_trip_that_was_saved_over_the_api_can_be_moved_and_filled(page, address, api, database):
+    routes = [trip(1, 1, "West", ""), trip(1, 2, "West", "AB"), trip(2, 1, "East", "")]
+    page.goto(f"{address}{laid_out(api, database, {'problem': fleet_day()}, routes)}/adjust")
+    select(page, 2)
+    page.get_by_label("Place in its day").select_option(label="Trip 1")
+    handle(page, "Shop B").press("ArrowLeft")
+    expect(page.locator("#last-move")).to_contain_text("Shop B is now stop 1 of route 1 (Van 1, trip 2).")
+    shows_days(page, "21")

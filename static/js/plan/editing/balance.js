@@ -38,7 +38,7 @@ export function remedies(model, draft) {
 }
 
 /**
- * Restores the balance after the route `edited` was changed. Returns `{draft, changed}`, with the indices of the
+ * Restores the balance after the route `edited` was changed. Returns `{draft, changed}`, with the keys of the
  * routes that end elsewhere now.
  * A type that was out of balance before is left alone, since the user may be mending it.
  */
@@ -49,7 +49,7 @@ export function rebalanced(model, before, after, edited, isFree) {
     const remedy = !surplusOf(before, truck).length && remedyFor(result.draft, truck, isFree);
     if (!remedy) continue;
     result.draft = result.draft.with(remedy.route, { ...result.draft[remedy.route], end: remedy.end });
-    result.changed.push(remedy.route);
+    result.changed.push(result.draft[remedy.route].key);
   }
   return result;
 }

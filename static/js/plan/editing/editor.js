@@ -93,8 +93,9 @@ export class Editor extends EventTarget {
     if (place.route === spot.route && place.position === spot.stop && isSameLoad) return spot;
     const rest = this.#without(spot);
     const target = place.route === null ? null : rest.draft.findIndex(({ key }) => key === this.draft[place.route].key);
-    const draft = settled(model, rest.draft, withPiece(model, rest.draft, piece, { ...place, route: target }, lowestFreeNumber(this.draft)));
-    const index = target ?? draft.length - 1;
+    const moved = withPiece(model, rest.draft, piece, { ...place, route: target }, lowestFreeNumber(this.draft));
+    const draft = settled(model, rest.draft, moved);
+    const index = draft.findIndex(({ key }) => key === moved.at(target ?? -1).key);
     const route = draft[index];
     const where = `${target === null ? "the new " : ""}route ${route.number}${model.showsVehicles ? ` (${model.tripName(route)})` : ""}`;
     const text = `${model.retailers[piece.retailer].name} is now stop ${place.position + 1} of ${where}.`;
@@ -205,16 +206,19 @@ export class Editor extends EventTarget {
   #finished(draft, index, keepsEnd = false) {
     const [edited, locked] = [this.draft[index], new Set(this.lockedRoutes.map(({ key }) => key))];
     const isFree = ({ key }) => (key === edited.key ? !keepsEnd : !locked.has(key));
-    return rebalanced(this.model, this.draft, settled(this.model, this.draft, draft), edited, isFree);
+    // A version that was saved through the API may have empty routes. One of them may be about to get a stop.
+    const wasEmpty = ({ key }) => this.draft.some((route) => route.key === key && !route.stops.length);
+    return rebalanced(this.model, this.draft, settled(this.model, this.draft, draft, wasEmpty), edited, isFree);
   }
 
   // `selected` is the key of the route to show, and `chosen` the hub of it that the user has just set, if any.
   #push({ draft: edited, changed }, edit, selected, chosen) {
     const draft = withNewDays(this.draft, edited);
-    const isSaid = (index, role) => (draft[index].key === selected && role === chosen) || (role === "end" && changed.includes(index));
+    const isSaid = (index, role) => (draft[index].key === selected && role === chosen) || (role === "end" && changed.includes(draft[index].key));
     const followed = this.model.showsVehicles ? changedHubs(this.model.routes, draft).filter((change) => !isSaid(...change)) : [];
     const news = (index, role) => `${draft[index].number} now ${role}s at ${this.model.hubs[draft[index][role]].name}.`;
-    const text = [edit, ...followed.map((change) => `Route ${news(...change)}`), ...changed.map((index) => `To keep the balance, route ${news(index, "end")}`)].join(" ");
+    const balancing = draft.flatMap(({ key }, index) => (changed.includes(key) ? [`To keep the balance, route ${news(index, "end")}`] : []));
+    const text = [edit, ...followed.map((change) => `Route ${news(...change)}`), ...balancing].join(" ");
     const selectedBefore = this.draft[this.board.selected]?.key;
     this.#steps.splice(++this.#at, Infinity, { draft, text, selected, selectedBefore });
     this.#arrive(text, selected);

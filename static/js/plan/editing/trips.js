@@ -18,11 +18,11 @@ export function freeVehicle(model, draft, truck) {
 
 /**
  * Returns the draft `after` an edit without its empty routes, and with the days connected whose trips have changed.
- * The `trip` of its routes need only give their order.
+ * The `trip` of its routes need only give their order. An empty route stays if `staysEmpty` says so.
  */
-export function settled(model, before, after) {
+export function settled(model, before, after, staysEmpty = () => false) {
   const old = tripsByVehicle(before);
-  const draft = after.filter((route) => route.stops.length);
+  const draft = after.filter((route) => route.stops.length || staysEmpty(route));
   const keys = (trips) => String(trips.map(({ key }) => key));
   for (const day of daysOf(draft)) {
     const trips = day.map((index) => draft[index]);
