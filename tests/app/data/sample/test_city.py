@@ -1,8 +1,11 @@
 import datetime as dt
 
+import solvers
 from app.data.sample.city import CITY
 from app.data.sample.pineapples import PINEAPPLES
+from app.data.sample.service import load_sample
 from app.data.settings.service import get_settings
+from app.problems.snapshot import take_snapshot
 from tests.support.databases import sqlite_only
 from tests.support.planning import day_from_today, frozen_problem, put
 
@@ -12,10 +15,16 @@ def test_the_samples_can_be_told_apart_and_so_can_the_citys_shops():
     assert len({shop.name for shop in CITY.retailers}) == 150
 
 
-def test_one_trip_of_every_vehicle_is_too_little_on_every_day():
-    room = sum(truck.capacity * truck.count for truck in CITY.trucks)
-    for day in range(1, 8):
-        assert room < sum(order.delivery for order in CITY.day(dt.date(2040, 1, day)).orders) < 2 * room
+@sqlite_only
+def test_everyone_is_served_on_every_day_of_the_week_and_it_takes_second_trips(database):
+    days = [dt.date(2040, 1, day) for day in range(1, 8)]
+    with database.writing() as session:
+        load_sample(session, days[0], CITY)
+        problems = [take_snapshot(session, day, get_settings(session)).problem for day in days]
+    for problem in problems:
+        plan = solvers.solve(problem, solvers.Options(method="sa", iterations=3_000, threads=1))
+        assert plan.unserved == ()
+        assert sum(route.trip == 2 for route in plan.routes) > 3
 
 
 def test_it_is_planned_under_its_own_settings_and_leaves_nothing_behind(api, pages, database):
