@@ -4,10 +4,10 @@ import pytest
 
 from app.runs.planning.lineage import starting_routes
 from app.runs.planning.service import get_run
-from tests.app.runs.scenarios.questions import ask, compared, plain, verdict_on
+from tests.app.runs.scenarios.questions import ask, compared, ids_of, plain, verdict_on
 from tests.support.databases import sqlite_only
 from tests.support.handouts import SHOPS
-from tests.support.planning import fault, put
+from tests.support.planning import carry_out, fault, put
 from tests.support.workdays import LOADING_HUBS, TWO_TRIPS, TWO_VANS, VAN, laid, store_fleet, trip
 
 pytestmark = sqlite_only
@@ -118,3 +118,21 @@ def test_a_faulty_change_of_hours_is_refused_by_its_field(api, database):
         assert fault(api.post(path, json={"trucks": [{"id": "T", field: value}]}))[1] == field
     assert fault(api.post(path, json={"break_rule": EU, "without_breaks": True}))[1] == "without_breaks"
     assert "changes nothing" in api.post(path, json={"without_breaks": True}).json()["detail"]
+
+
+def test_reloading_at_another_hub_pays_even_if_the_van_must_return_home(api, database):
+    # The one van holds one order. Reloading at B, it drives 100 km; from A alone it drives 140.
+    hubs = [{"id": "A", "x": 0, "y": 0}, {"id": "B", "x": 50, "y": 0}]
+    shops = [{"id": "R1", "x": 30, "y": 0, "delivery": 9}, {"id": "R2", "x": 40, "y": 0, "delivery": 9}]
+    van = VAN | {"count": 1, "hub": "A", "returns_home": True}
+    problem = {"hubs": hubs, "retailers": shops, "trucks": [van], "reserved_vehicles": {"T": [1]}}
+    runs = ids_of(ask(api, "/comparisons", problem=problem))
+    carry_out(database, *runs)
+    figures = [entry["plan"]["figures"] for entry in compared(api, *runs)["entries"]]
+    found = [(each["distance_km"], each["reloads_elsewhere"], each["trucks_to_move"]) for each in figures]
+    assert found == [(140, 0, 0), (100, 1, 0), (100, 1, 0)]
+    assert verdict_on(api, runs[0], runs[2])["proof"] == "exact"
+
+    child = carry_out(database, ask(api, f"/runs/{runs[2]}/what-if", trucks=[{"id": "T", "max_trips": 1}])["id"])
+    assert [route["vehicle_name"] for route in api.get(f"/runs/{child}").json()["plan"]["routes"]] == ["AB-2"]
+    assert verdict_on(api, runs[2], child)["headline"].startswith("The what-if leaves")
