@@ -128,7 +128,7 @@ def test_stops_and_trips_move_between_vehicles_and_each_day_stays_connected(page
     # Route 2 ships from East, so whichever trip comes before it must end there.
     select(page, 2)
     page.get_by_label("Vehicle").select_option(label="Van 2 · free")
-    shows_days(page, "1", "2", "34")
+    shows_days(page, "1", "34", "2")
     shows_hubs(page, "West and back", "East and back", "West and back", "West and back")
     select(page, 2)
     drag(page, page.locator(".trip[data-route='1'] .route-number"), row_of(page, "Van 1").locator(".track"))

@@ -6,7 +6,7 @@ import { byId, fill, html, marker, reveal } from "../dom.js";
 import { clock, span } from "../format.js";
 import { toneClass } from "../map/tones.js";
 import { breaksBefore, breakText } from "./calls.js";
-import { daysOf } from "./days.js";
+import { daysOf, vehicleKey } from "./days.js";
 import { spotOf } from "./spots.js";
 import { drawTrack } from "./track.js";
 
@@ -18,6 +18,8 @@ export class Timeline {
   #rows = [];
   /** The row of each route, by the route's index. */
   #rowOf = [];
+  /** The order in which vehicles have first appeared, so that no edit shuffles their rows. */
+  #ranks = new Map();
   #stops = html("div", { class: "stop-lanes" });
   #cursor = html("span", { class: "time-cursor" });
   #markHovered = marker("hovered");
@@ -43,8 +45,9 @@ export class Timeline {
   show(selected) {
     const { routes, showsVehicles } = this.model;
     const hasNewAxis = this.#fitAxis();
-    const byVehicle = ([a], [b]) => routes[a].truck - routes[b].truck || routes[a].vehicle - routes[b].vehicle;
-    const days = showsVehicles ? daysOf(routes).sort(byVehicle) : routes.map((_, index) => [index]);
+    for (const key of routes.map(vehicleKey)) if (!this.#ranks.has(key)) this.#ranks.set(key, this.#ranks.size);
+    const rankOf = ([first]) => this.#ranks.get(vehicleKey(routes[first]));
+    const days = showsVehicles ? daysOf(routes).sort((a, b) => rankOf(a) - rankOf(b)) : routes.map((_, index) => [index]);
     for (const { node } of this.#rows.splice(days.length)) node.remove();
     this.#rowOf = [];
     days.forEach((day, place) => {
