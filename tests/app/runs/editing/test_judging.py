@@ -1,23 +1,35 @@
-from tests.support.databases import sqlite_only
-from tests.support.editing import solved
+import pytest
 
+from app.runs.editing.judging import judge
+from app.runs.editing.schemas import Draft
+from solvers import Distances, Evaluator, Plan, Problem
 
-@sqlite_only
-def test_an_edit_that_splits_an_order_inherits_no_bound(api, database):
-    problem = {
+PROBLEM = Problem.parse(
+    {
         "hubs": [{"id": "H", "x": 0, "y": 0}],
-        "retailers": [{"id": id, "x": 50, "y": 0, "delivery": n} for id, n in {"A": 14, "B": 8, "C": 8}.items()],
-        "trucks": [{"id": "T", "capacity": 10, "count": 4, "cost_per_km": 1}],
+        "retailers": [{"id": id, "x": 50, "y": 0, "delivery": 8} for id in "AB"],
+        "trucks": [{"id": "T", "capacity": 10, "count": 2, "cost_per_km": 1}, {"id": "Small", "capacity": 1}],
     }
-    run = solved(api, database, {"problem": problem})
+)
+WHOLE, SPLIT = [{"A": 8}, {"B": 8}], [{"A": 8, "B": 2}, {"B": 6}]
 
-    def verdict(loads):
-        stops = [[{"retailer": id, "delivery": n} for id, n in load.items()] for load in loads]
-        routes = [{"truck": "T", "start_hub": "H", "stops": each} for each in stops]
-        plan = api.post(f"{run}/evaluation", json={"routes": routes}).json()
-        return plan["status"], plan["lower_bound"]
 
-    routes = api.get(run).json()["plan"]["routes"]
-    own = [{stop["retailer"]: stop["delivery"] for stop in route["stops"]} for route in reversed(routes)]
-    assert verdict(own) == ("feasible", None)
-    assert verdict([{"A": 10}, {"A": 2, "B": 8}, {"A": 2, "C": 8}]) == ("feasible", None)
+def edited(solved, loads):
+    stops = [[{"retailer": id, "delivery": amount} for id, amount in load.items()] for load in loads]
+    draft = Draft.parse({"routes": [{"truck": "T", "start_hub": "H", "stops": each} for each in stops]})
+    return judge(Evaluator(PROBLEM, Distances(PROBLEM)), solved, draft).plan
+
+
+@pytest.mark.parametrize(
+    ("solvers_loads", "loads", "expected"),
+    [
+        (WHOLE, WHOLE[::-1], ("optimal", 200)),
+        (WHOLE, SPLIT, ("feasible", None)),
+        pytest.param(SPLIT, SPLIT, ("feasible", None), id="version 1.0.0 stored bounds for its own split"),
+        (SPLIT, WHOLE, ("feasible", None)),
+    ],
+)
+def test_an_edit_inherits_the_solvers_bound_only_where_no_order_is_split(solvers_loads, loads, expected):
+    blank = Plan.model_construct(routes=(), unserved=(), lower_bound=None)
+    plan = edited(edited(blank, solvers_loads).model_copy(update={"lower_bound": 200}), loads)
+    assert (plan.status, plan.lower_bound) == expected
