@@ -33,9 +33,9 @@ def solve(
     `on_progress` is called about four times a second. Once `should_stop` returns true, the best plan so far is
     returned. Both are called on the caller's thread.
 
-    Raises `InputError` if a locked route names an unknown id or breaks a rule, if the method does not model a rule of
-    the problem, or if the orders split into too many visits. Raises `SolverError` if a method makes an invalid plan,
-    which is a defect.
+    Raises `InputError` if every route of `start` names an unknown truck or hub, if a locked route names an unknown id
+    or breaks a rule, if the method does not model a rule of the problem, or if the orders split into too many visits.
+    Raises `SolverError` if a method makes an invalid plan, which is a defect.
     """
     options = options or Options()
     started = time.monotonic()

@@ -23,7 +23,9 @@ SPLITTING_SHARE = 0.2
 MOST_PASSES = 4
 """Each pass cuts what is still left more finely, so a few fill a truck or empty a hub to the last step."""
 MOST_ORDERS_JOINED = 8
-STEPS_PER_VISIT, SECONDS_PER_STEP = 1_000, 2e-5
+STEPS_PER_VISIT, SECONDS_PER_STEP = 250, 3e-5
+FEW_STOPS = 30
+"""Up to so many stops, a search takes `STEPS_PER_VISIT` if there is time. On a larger day it uses its time."""
 
 
 class _Result(NamedTuple):
@@ -56,27 +58,32 @@ class Splitter:
     def has_a_choice(self) -> bool:
         """Whether an order is split, or splitting one might serve more."""
         layout = self.best.layout
-        return bool(layout.split_orders or (self.divisible - set(self.unservable) and self._still_left()))
+        return bool(layout.split_orders or (self.divisible - set(self.unservable) and self._left(self.best)))
 
     def improve(self, options: Options, clock: Clock) -> None:
         """Search for better splits until `clock` is over. Greedy passes are made even then."""
-        for number in range(MOST_PASSES):
-            orders = self.best.layout.split_orders | (self._still_left() & self.divisible)
-            if not orders:
+        for _ in range(MOST_PASSES):
+            before, orders = self.best, self.best.layout.split_orders | (self._left(self.best) & self.divisible)
+            if orders:
+                self._consider(self._replan(before, orders, options, clock.share(0.5)), options, clock)
+            if not self.best.serves_more_than(before) or not self._left(self.best):
                 break
-            found = self._replan(orders, options, clock.share(0.5))
-            serves_more = found.serves_more_than(self.best)
-            self.best = found if found.beats(self.best) else self.best
-            if not serves_more and (number or clock.is_over):
-                break
-        if self._still_left() and not clock.is_over:
-            # An order that could go whole may be holding the only truck or hub that suits another.
-            found = self._replan(self.divisible - set(self.unservable), options, clock.share(0.5))
-            self.best = found if found.serves_more_than(self.best) else self.best
-        for retailer in self._could_be_whole()[:MOST_ORDERS_JOINED]:
-            if not clock.is_over and retailer in (split := self.best.layout.split_orders):
-                found = self._replan(split - {retailer}, options, clock.share(0.3), joined=retailer)
-                self.best = self.best if self.best.serves_more_than(found) else found
+        everyone = self.divisible - set(self.unservable)
+        if everyone - self.best.layout.split_orders - self._left(self.best) and not clock.is_over:
+            # An order that went whole may be holding the only truck that suits another, or be the cheaper one to split.
+            self._consider(self._replan(self.best, everyone, options, clock.share(0.5)), options, clock)
+
+    def _consider(self, found: _Result, options: Options, clock: Clock) -> None:
+        """Make whole again what `found` splits without need, and keep it if it is then the better plan."""
+        if not found.beats(self.best):
+            return
+        for retailer in self._could_be_whole(found)[:MOST_ORDERS_JOINED]:
+            if not clock.is_over and retailer in (split := found.layout.split_orders):
+                joined = self._replan(found, split - {retailer}, options, clock.share(0.3), joined=retailer)
+                found = found if found.serves_more_than(joined) else joined
+        splits_no_more = len(self._could_be_whole(found)) <= len(self._could_be_whole(self.best))
+        if found.serves_more_than(self.best) or (found.beats(self.best) and splits_no_more):
+            self.best = found
 
     def outcome(self) -> tuple[Instance, Solution, dict[int, UnservedReason]]:
         """Return an instance with a visit for each stop and each rest, the best plan in it, and why each rest stays.
@@ -91,11 +98,12 @@ class Splitter:
         reasons = {instance.visits[node - instance.hub_count].retailer: reason for node, reason in by_node.items()}
         return instance, solution, reasons | self.unservable
 
-    def _still_left(self) -> set[int]:
-        return set(self.best.layout.left) - set(self.unservable)
+    def _left(self, result: _Result) -> set[int]:
+        return set(result.layout.left) - set(self.unservable)
 
-    def _could_be_whole(self) -> list[int]:
-        problem, layout = self.instance.problem, self.best.layout
+    def _could_be_whole(self, result: _Result) -> list[int]:
+        """Return the retailers whose orders `result` splits although a hub holds them and a truck takes them whole."""
+        problem, layout = self.instance.problem, result.layout
         return [
             retailer
             for retailer in sorted(layout.split_orders)
@@ -119,10 +127,12 @@ class Splitter:
             verdicts[probe.retailer].append(reasons.get(node))
         return {retailer: found[0] for retailer, found in verdicts.items() if found[0] and all(found)}
 
-    def _replan(self, orders: Collection[int], options: Options, clock: Clock, joined: int | None = None) -> _Result:
-        """Search from the best plan, with `orders` cut into pieces. The order `joined` is taken out and made whole."""
-        layout, hubs = self.best.layout, self.instance.hub_count
-        rests = [layout.left[retailer] for retailer in sorted(self._still_left())]
+    def _replan(
+        self, known: _Result, orders: Collection[int], options: Options, clock: Clock, joined: int | None = None
+    ) -> _Result:
+        """Search from the plan `known`, with `orders` cut into pieces. The order `joined` is taken out and made whole."""
+        layout, hubs = known.layout, self.instance.hub_count
+        rests = [layout.left[retailer] for retailer in sorted(self._left(known))]
         rests.sort(key=lambda rest: -(self.instance.problem.retailers[rest.retailer].priority or 0))
         loads = [*rests, *layout.stops]
         pieces = self.cutter.cut({number: load for number, load in enumerate(loads) if load.retailer in orders})
@@ -139,8 +149,9 @@ class Splitter:
         tours: list[Tour] = layout.tours_of(instance, nodes[len(rests) :])
         start = instance.solution(tours) if joined is None else instance.evaluate(tours) or instance.solution([])
         steps = min(STEPS_PER_VISIT * len(visits), options.iterations or STEPS_PER_VISIT * len(visits))
-        has_time = options.iterations or steps * SECONDS_PER_STEP <= clock.seconds_left
-        annealing = options.replace(method="sa", iterations=steps if has_time else None)
+        is_brief = joined is not None or len(loads) <= FEW_STOPS
+        counts_steps = options.iterations or (is_brief and steps * SECONDS_PER_STEP <= clock.seconds_left)
+        annealing = options.replace(method="sa", iterations=steps if counts_steps else None)
         found = plan_by_priority(instance, annealing, start, replace(clock, incumbent=Incumbent()))
         return self._result(instance, found.bounded.solution)
 

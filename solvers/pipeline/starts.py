@@ -12,12 +12,17 @@ from solvers.vehicles import free_numbers
 
 
 def known_routes(evaluator: Evaluator, routes: Sequence[RouteOutline]) -> list[RouteOutline]:
-    """Return `routes` without the stops, and then the routes, that name something which the problem does not have."""
+    """Return `routes` without the retailers that have gone, and without the routes whose truck or hub has gone.
+
+    If that is every route, they belong to another network, and are returned for the evaluator to refuse.
+    """
+    hubs = evaluator.hub_numbers
+    usable = [r for r in routes if r.truck in evaluator.trucks and r.start_hub in hubs and r.end_hub in hubs]
+    if not usable:
+        return list(routes)
     kept = []
-    for route in routes:
-        stops = tuple(stop for stop in route.stops if stop.retailer in evaluator.retailer_numbers)
-        has_hubs = route.start_hub in evaluator.hub_numbers and route.end_hub in evaluator.hub_numbers
-        if stops and has_hubs and route.truck in evaluator.trucks:
+    for route in usable:
+        if stops := tuple(stop for stop in route.stops if stop.retailer in evaluator.retailer_numbers):
             kept.append(route if len(stops) == len(route.stops) else route.model_copy(update={"stops": stops}))
     return kept
 

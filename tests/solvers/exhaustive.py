@@ -4,6 +4,8 @@ import math
 from functools import cache
 from itertools import combinations, pairwise, permutations, product
 
+import pytest
+
 SLACK = 1e-7
 
 
@@ -55,7 +57,7 @@ def route_cost(problem, truck, start, order, end):
 
 
 def optimum(problem):
-    """The least unserved quantity, and the least cost with it. Orders must fit a truck."""
+    """The least unserved quantity, and the least cost with it, if no order is split."""
     hubs, retailers = problem["hubs"], problem["retailers"]
     fleet = [number for number, truck in enumerate(problem["trucks"]) for _ in range(truck["count"])]
 
@@ -92,24 +94,46 @@ def optimum(problem):
     return best(0, ordering, tuple(hub.get("stock", math.inf) for hub in hubs), (0,) * len(hubs))
 
 
+def splits_an_order(plan):
+    visited = [stop.retailer for route in plan.routes for stop in route.stops]
+    return len({*visited, *(entry.retailer for entry in plan.unserved)}) < len(visited) + len(plan.unserved)
+
+
+def assert_is_best(problem, plan, best):
+    """`best` is the optimum of whole orders. A plan may split one only to serve more, and then claims nothing."""
+    if splits_an_order(plan):
+        checked_cost(problem, plan)
+        assert plan.totals.unserved_quantity < best[0] - SLACK
+        assert plan.lower_bound is None
+        assert "serves more" not in " ".join([plan.method_reason, *(entry.message for entry in plan.unserved)])
+    else:
+        assert (plan.totals.unserved_quantity, checked_cost(problem, plan)) == pytest.approx(best, abs=1e-5)
+
+
 def checked_cost(problem, plan):
     """The cost of a plan, worked out anew. Fails if the plan breaks a rule."""
     hubs = {hub["id"]: number for number, hub in enumerate(problem["hubs"])}
     retailers = {retailer["id"]: number for number, retailer in enumerate(problem["retailers"])}
     trucks = {truck["id"]: truck for truck in problem["trucks"]}
-    visited = [stop.retailer for route in plan.routes for stop in route.stops]
-    ordering = [each["id"] for each in problem["retailers"] if each["delivery"] + each["pickup"]]
-    assert sorted(visited + [entry.retailer for entry in plan.unserved]) == sorted(ordering)
+    parts = [*(stop for route in plan.routes for stop in route.stops), *plan.unserved]
+    smallest = min((truck["capacity"] for truck in trucks.values() if truck["count"]), default=math.inf)
+    most = max(hub.get("stock", math.inf) for hub in problem["hubs"])
+    for shop in problem["retailers"]:
+        own = [part for part in parts if part.retailer == shop["id"]]
+        order = shop["delivery"], shop["pickup"]
+        assert (sum(part.delivery for part in own), sum(part.pickup for part in own)) == pytest.approx(order)
+        assert len(own) == any(order) or max(order) > smallest or shop["delivery"] > most
     assert all(sum(route.truck == name for route in plan.routes) <= truck["count"] for name, truck in trucks.items())
     if problem["network"] == "balanced":
         assert sorted((r.truck, r.start_hub) for r in plan.routes) == sorted((r.truck, r.end_hub) for r in plan.routes)
     cost = 0
     for route in plan.routes:
+        carried = {stop.retailer: {"delivery": stop.delivery, "pickup": stop.pickup} for stop in route.stops}
+        as_driven = problem | {"retailers": [shop | carried.get(shop["id"], {}) for shop in problem["retailers"]]}
         order = [retailers[stop.retailer] for stop in route.stops]
-        cost += route_cost(problem, trucks[route.truck], hubs[route.start_hub], order, hubs[route.end_hub])
+        cost += route_cost(as_driven, trucks[route.truck], hubs[route.start_hub], order, hubs[route.end_hub])
     for hub in (hub for hub in problem["hubs"] if "stock" in hub):
-        stops = [stop for route in plan.routes if route.start_hub == hub["id"] for stop in route.stops]
-        left = hub["stock"] - sum(problem["retailers"][retailers[stop.retailer]]["delivery"] for stop in stops)
+        left = hub["stock"] - sum(stop.delivery for r in plan.routes if r.start_hub == hub["id"] for stop in r.stops)
         assert left >= -SLACK
         cost += left * hub.get("holding_cost", 0)
     assert cost < math.inf

@@ -10,7 +10,7 @@ from solvers.circuits import find_circuits
 from solvers.clock import Clock
 from solvers.mip import reduced_cost_fixing
 from solvers.mip.exact import solve_exactly
-from tests.solvers.exhaustive import checked_cost, optimum
+from tests.solvers.exhaustive import assert_is_best, checked_cost, optimum
 from tests.solvers.problems import instance_of, mixed_problem, on_a_line, route, scattered_problem, site, truck
 from tests.support.tools import ROOT
 
@@ -31,7 +31,7 @@ def test_both_methods_equal_exhaustive_search(seed):
     best = optimum(data)
     for options in (Options(method="mip"), Options(method="sa", iterations=30_000, threads=1)):
         plan = solve(Problem.parse(data), options)
-        assert (plan.totals.unserved_quantity, checked_cost(data, plan)) == pytest.approx(best, abs=1e-5)
+        assert_is_best(data, plan, best)
 
 
 @pytest.mark.parametrize("formulation_name", ["set_partitioning", "arc_flow"])

@@ -90,7 +90,7 @@ def test_a_start_that_names_something_that_has_gone_is_used_without_it(gone):
     shops = [site("A", 10, delivery=1), site("B", 20, delivery=1)]
     problem = on_a_line(shops, [site("G", 21), site("H", 0)], [truck("U", cost_per_km=0.5), truck()])
     now = problem.replace(**{gone: getattr(problem, gone)[1:]})
-    plan = solve(now, start=[route(problem, "A", "B", truck="U", end="G")])
+    plan = solve(now, start=[route(problem, "A", truck="U", end="G"), route(problem, "B")])
     assert (plan.status, plan.totals.cost) == ("optimal", solve(now).totals.cost)
 
 

@@ -3,7 +3,7 @@ import threading
 import pytest
 
 from solvers import InputError, Options, Problem, RouteOutline, StopOutline, evaluate, solve
-from tests.solvers.exhaustive import checked_cost, optimum
+from tests.solvers.exhaustive import assert_is_best, checked_cost, optimum, splits_an_order
 from tests.solvers.problems import mixed_problem, on_a_line, route, scattered_problem, site, truck
 
 METHODS = ["auto", "mip", "sa", "sa-paper", "rls", "insertion"]
@@ -15,8 +15,8 @@ def test_both_methods_equal_exhaustive_search(seed):
     for options in (Options(method="mip"), Options(method="sa", iterations=30_000, threads=1)):
         plan = solve(Problem.parse(data), options)
         assert plan.totals.cost == pytest.approx(checked_cost(data, plan))
-        assert (plan.totals.unserved_quantity, plan.totals.cost) == pytest.approx(optimum(data), abs=1e-5)
-        if options.method == "mip" and not plan.unserved:
+        assert_is_best(data, plan, optimum(data))
+        if options.method == "mip" and not plan.unserved and not splits_an_order(plan):
             assert (plan.status, plan.lower_bound) == ("optimal", plan.totals.cost)
 
 

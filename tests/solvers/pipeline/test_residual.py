@@ -1,7 +1,7 @@
 import pytest
 
 from solvers import InputError, Options, Problem, evaluate, solve
-from tests.solvers.exhaustive import checked_cost, optimum
+from tests.solvers.exhaustive import assert_is_best, optimum
 from tests.solvers.problems import mixed_problem, on_a_line, route, site, truck
 
 
@@ -35,7 +35,7 @@ def test_the_rest_of_the_day_is_optimal_beside_a_locked_route(seed):
         assert plan.status != "optimal"
     unserved, cost = optimum(rest)
     expected = unserved, cost + sum(fixed.cost for fixed in locked)
-    assert (plan.totals.unserved_quantity, checked_cost(data, plan)) == pytest.approx(expected, abs=1e-5)
+    assert_is_best(data, plan, expected)
     assert progress[-1].best_cost == pytest.approx(plan.totals.cost)
 
 
@@ -46,7 +46,7 @@ def test_an_unavailable_hub_is_not_used_and_its_stock_still_costs(seed):
     plan = solve(problem.replace(unavailable_hubs=[hub["id"]]), start=solve(problem).routes)
     unserved, cost = optimum(without(data, hubs=[hub["id"]]))
     cost += hub.get("stock", 0) * hub.get("holding_cost", 0)
-    assert (plan.totals.unserved_quantity, checked_cost(data, plan)) == pytest.approx((unserved, cost), abs=1e-5)
+    assert_is_best(data, plan, (unserved, cost))
     assert plan.lower_bound == (None if unserved else plan.totals.cost)
 
 

@@ -5,7 +5,7 @@ import pytest
 from solvers import Options, Problem, StopOutline, evaluate, solve, warm_up
 from solvers.arrays.modelling import build_model
 from solvers.pipeline import priorities, rationing
-from tests.solvers.exhaustive import checked_cost, optimum
+from tests.solvers.exhaustive import checked_cost, optimum, splits_an_order
 from tests.solvers.problems import mixed_problem, on_a_line, route, scattered_problem, site, truck
 
 QUICK = Options(method="sa", iterations=20_000, threads=1)
@@ -37,7 +37,11 @@ def test_the_highest_priority_is_served_as_if_it_were_alone(seed):
         left = sum(
             entry.delivery + entry.pickup for entry in plan.unserved if entry.retailer in {s["id"] for s in first}
         )
-        assert left == pytest.approx(optimum(data | {"retailers": first})[0])
+        least = optimum(data | {"retailers": first})[0]
+        if splits_an_order(plan):
+            assert left <= least + 1e-6
+            continue
+        assert left == pytest.approx(least)
         if not plan.unserved:
             assert plan.totals.cost == pytest.approx(optimum(data)[1])
 
