@@ -25,10 +25,6 @@ TABLES = (TruckRow, RetailerRow, HubRow)
 SAMPLES = {sample.name: sample for sample in (PINEAPPLES, CITY)}
 
 
-def is_loaded(session: Session) -> bool:
-    return loaded_sample(session) is not None
-
-
 def loaded_sample(session: Session) -> Sample | None:
     """Return the sample of which any record is stored, or None. No two samples share a code."""
     code = next((code for table in TABLES for code in sample_ids(session, table)), None)

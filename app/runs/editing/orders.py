@@ -3,7 +3,7 @@
 from sqlalchemy.orm import Session
 
 from app.core.collation import sort_key
-from app.data.orders.sizes import load_of
+from app.data.orders.sizes import ByMeasure, SizedOrder
 from app.data.plans.models import RunRow
 from app.problems.cluster_day import ClusterDay
 from app.problems.evaluator_cache import evaluator_of
@@ -28,10 +28,10 @@ def order_changes(session: Session, run: RunRow) -> list[OrderChange]:
     day = ClusterDay(session, run.date)
     orders = day.orders(run.cluster)
     names = {shop.id: shop.name for shop in shops} | {id: day.shops[id].name for id in orders}
-    planned = {shop.id: load_of(shop, measures) for shop in shops if shop.delivery or shop.pickup}
-    stored = {id: load_of(order, measures) for id, order in orders.items() if order.delivery or order.pickup}
+    planned = {shop.id: _quantities(shop, measures) for shop in shops if shop.delivery or shop.pickup}
+    stored = {id: _quantities(order, measures) for id, order in orders.items() if order.delivery or order.pickup}
     changes = [
-        OrderChange(retailer=id, name=name, planned=_quantities(planned.get(id)), stored=_quantities(stored.get(id)))
+        OrderChange(retailer=id, name=name, planned=planned.get(id), stored=stored.get(id))
         for id, name in names.items()
         if planned.get(id) != stored.get(id)
     ]
@@ -43,5 +43,9 @@ def has_stored_orders(session: Session, run: RunRow) -> bool:
     return bool(run.date and follows_stored_data(run) and ClusterDay(session, run.date).orders(run.cluster))
 
 
-def _quantities(order: tuple[float, ...] | None) -> Quantities | None:
-    return None if order is None else Quantities(delivery=order[0], pickup=order[1])
+def _quantities(order: SizedOrder, measures: list[str]) -> Quantities:
+    def limited(sizes: ByMeasure | None) -> ByMeasure:
+        return {measure: size for measure, size in (sizes or {}).items() if size and measure in measures}
+
+    sizes = {"delivery_sizes": limited(order.delivery_sizes), "pickup_sizes": limited(order.pickup_sizes)}
+    return Quantities(delivery=order.delivery, pickup=order.pickup, **sizes)

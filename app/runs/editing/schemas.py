@@ -126,8 +126,12 @@ class Placement(BaseModel):
 
 
 class Quantities(BaseModel):
+    """An order, with its sizes if the run's trucks limit any of their measures."""
+
     delivery: float
     pickup: float
+    delivery_sizes: dict[str, float] = Field(default_factory=dict, exclude_if=lambda sizes: not sizes)
+    pickup_sizes: dict[str, float] = Field(default_factory=dict, exclude_if=lambda sizes: not sizes)
 
 
 class OrderChange(BaseModel):

@@ -52,7 +52,8 @@ def _page(request: Request, database: Database, form: Form | None) -> Response:
         # A day's own button sends only its date, and perhaps a cluster or a policy.
         form = Form({**usual.values, **form.values}, form.error) if form else usual
         is_sample_only = all(day.is_sample for day in days if day.orders)
-        has_sample = sample.is_loaded(session)
+        loaded = sample.loaded_sample(session)
+        has_sample = loaded is not None
         return render(
             request,
             "home/home.html",
@@ -69,5 +70,6 @@ def _page(request: Request, database: Database, form: Form | None) -> Response:
             hubs=count_records(session, HUBS),
             retailers=count_records(session, RETAILERS),
             has_sample=has_sample,
+            sample=loaded,
             sample_end=sample.last_day(session) if has_sample else None,
         )

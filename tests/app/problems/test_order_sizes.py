@@ -71,7 +71,10 @@ def test_a_backorder_keeps_its_share_of_the_sizes_from_day_to_day(api, database)
 
 
 @sqlite_only
-def test_a_size_that_a_truck_limits_counts_as_a_changed_order(api, database):
+def test_a_size_that_a_truck_limits_counts_as_a_changed_order(api, pages, database):
+    def next_step():
+        return api.get("/days", params={"date_from": DAY, "days": 1}).json()[0]["next"]["step"]
+
     def changed():
         return [change["retailer"] for change in api.get(f"{run}/order-changes").json()]
 
@@ -79,9 +82,10 @@ def test_a_size_that_a_truck_limits_counts_as_a_changed_order(api, database):
     store_day(api, DAY, 50, A=10, B=2)
     run = solved(api, database, {"date": DAY})
     api.patch(f"/forecasts/{DAY}", json=[{"retailer": "A", "delivery_sizes": {"kg": 5}}])
-    assert changed() == []
+    assert (changed(), next_step()) == ([], "approve")
     api.patch(f"/forecasts/{DAY}", json=[{"retailer": "A", "delivery_sizes": {"m3": 5}}])
-    assert changed() == ["A"]
+    assert (changed(), next_step()) == (["A"], "update")
+    assert "now deliver 10\xa0t, 5\xa0m3" in pages.get(run).text
 
 
 @sqlite_only

@@ -56,3 +56,9 @@ def test_its_settings_give_way_to_the_users_settings_and_to_the_users_data(api, 
     put(api, "/retailers/mine", {})
     assert frozen_problem(api, day_from_today(0)).get("break_rule") is None
     assert "in EUR and cases" in api.get("/runs").json()["items"][0]["notes"][0]
+
+
+@sqlite_only
+def test_home_describes_the_sample_that_is_loaded(pages):
+    home = pages.post("/sample/load?name=city", follow_redirects=True).text
+    assert ("Milan" in home, "Pineapples" in home, "Remove the sample" in home) == (True, False, True)
