@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from solvers import Problem, RouteOutline
 from solvers.arrays.instance import ANY_HUB, Instance, Tour
 from solvers.distances import Distances, Floats
 from solvers.evaluate import Evaluator
+from solvers.fleet_rules import FleetRule, in_words, rules_in_use
 from solvers.visits import make_visits
 
 UNITS_PER_KM = 1_000
@@ -30,6 +32,13 @@ def unsupported_feature(problem: Problem) -> str | None:
         return "trucks shared between hubs in a closed network"
     if problem.duration_minutes and (problem.max_driving_hours or problem.network == "open"):
         return "given durations with a driving limit or a free end hub"
+    modelled = set(FleetRule) - {FleetRule.BREAKS, FleetRule.WINDOWS}
+    if others := [rule for rule in rules_in_use(problem) if rule not in modelled]:
+        return in_words(others)
+    if problem.network == "balanced":
+        return "a balanced network"
+    if rules_in_use(problem) and len(problem.hubs) > 1 and any(not truck.hub for truck in problem.trucks):
+        return "trucks shared between hubs, with fleet rules"
     return None
 
 
@@ -43,12 +52,20 @@ def solve_with_pyvrp(problem: Problem, seconds: float, seed: int, load_scaling: 
         best = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False).best
     hubs, tours = instance.hub_count, []
     for route in best.routes():
-        nodes = tuple(hubs + activity.idx for activity in route if activity.is_client())
-        start, end = route.start_depot(), route.end_depot()
-        start = start if start < hubs else int(km[:hubs, nodes[0]].argmin())
-        end = end if end < hubs else int(km[nodes[-1], :hubs].argmin())
-        tours.append(Tour(route.vehicle_type(), start, end, nodes))
+        calls = [activity.idx + hubs * activity.is_client() for activity in route]
+        if route.start_depot() == hubs:
+            calls[0] = int(km[:hubs, calls[1]].argmin())
+        if route.end_depot() == hubs:
+            calls[-1] = int(km[calls[-2], :hubs].argmin())
+        tours.append(_without_empty_trips(instance, route.vehicle_type(), calls))
     return instance.outlines(tours)
+
+
+def _without_empty_trips(instance: Instance, truck: int, calls: list[int]) -> Tour:
+    """Return a day's tour. PyVRP may drive from hub to hub, which is no trip here: the first of the two hubs counts."""
+    hubs = instance.hub_count
+    kept = [node for before, node in pairwise([hubs, *calls]) if node >= hubs or before >= hubs]
+    return instance.tour_of(truck, [*kept[:-1], calls[-1]])
 
 
 def _with_dummy_depot(table: Floats, hubs: int, units: int) -> Any:
@@ -67,7 +84,7 @@ def _load_units(instance: Instance, km: Floats, cost_units: float, scaling: str)
 
     For "whole-numbers" it is the least such power. Otherwise it makes a load about as large as a leg's cost.
     """
-    loads = np.concatenate((instance.delivery, instance.pickup, instance.capacity))
+    loads = np.concatenate((instance.fleet.sizes.ravel(), instance.capacity))
     least = next(
         (10**power for power in range(7) if np.allclose(loads * 10**power, np.round(loads * 10**power), 0, 1e-6)), 10**6
     )
@@ -78,26 +95,32 @@ def _load_units(instance: Instance, km: Floats, cost_units: float, scaling: str)
 
 
 def _problem_data(instance: Instance, km: Floats, minutes: Floats, load_scaling: str) -> Any:
-    hubs = instance.hub_count
+    hubs, fleet, rates = instance.hub_count, instance.fleet, instance.cost_per_km
     # With one rate for all trucks a km costs 1, which suits PyVRP's penalties best.
-    rates = instance.cost_per_km
-    cost_units = (1 if np.ptp(rates) == 0 else 100) / rates.max()
+    cost_units = (1 if np.ptp(rates) == 0 and not instance.cost_per_minute.any() else 100) / rates.max()
     load_units = _load_units(instance, km, cost_units, load_scaling)
+    # Without durations, PyVRP skips all its work on time.
+    is_timed = instance.has_deadlines or bool(instance.rules)
+    # A set of features that some truck lacks is one more measure, of which such a truck holds nothing.
+    scarce_needs = np.flatnonzero(~fleet.may_serve.all(axis=0))
+    need_units = round(instance.capacity.mean() * load_units)
 
     def time(value: float) -> int:
         return round(min(value * UNITS_PER_MINUTE, NO_LIMIT))
 
     def window(opens: float, closes: float) -> dict[str, int]:
-        return (
-            {"tw_early": time(opens), "tw_late": time(closes)} if instance.has_deadlines and closes < math.inf else {}
-        )
+        return {"tw_early": time(opens)} | ({"tw_late": time(closes)} if closes < math.inf else {}) if is_timed else {}
+
+    def loads(amounts: Floats, needs: Any) -> list[int]:
+        return [round(min(amount * load_units, NO_LIMIT)) for amount in amounts] + [int(need) for need in needs]
 
     clients = [
         pyvrp.Client(
             node + 1,
-            delivery=[round(instance.delivery[node] * load_units)],
-            pickup=[round(instance.pickup[node] * load_units)],
-            service_duration=time(instance.service[node]) if instance.has_deadlines else 0,
+            delivery=loads(fleet.sizes[node, :, 0], need_units * (scarce_needs == fleet.needs[node])),
+            pickup=loads(fleet.sizes[node, :, 1], 0 * scarce_needs),
+            service_duration=time(instance.service[node]) if is_timed else 0,
+            release_time=time(fleet.ready[node]),
             **window(instance.opens[node], instance.closes[node]),
         )
         for node in instance.visit_nodes.tolist()
@@ -105,22 +128,28 @@ def _problem_data(instance: Instance, km: Floats, minutes: Floats, load_scaling:
     longest_km = np.minimum(instance.range_km, instance.driving_limit / instance.distances.minutes_per_km)
     vehicle_types = []
     for truck, home in enumerate(instance.home_hub.tolist()):
-        start = home if home != ANY_HUB else 0 if hubs == 1 else hubs
+        start, reloads = home if home != ANY_HUB else 0 if hubs == 1 else hubs, int(instance.max_trips[truck]) - 1
         vehicle_types.append(
             pyvrp.VehicleType(
                 int(instance.truck_count[truck]),
-                capacity=[round(instance.capacity[truck] * load_units)],
+                capacity=loads(fleet.capacities[truck], NO_LIMIT * fleet.may_serve[truck, scarce_needs]),
                 start_depot=start,
-                end_depot=start if instance.closed else hubs,
+                end_depot=start if fleet.returns_home[truck] else hubs,
                 fixed_cost=round(instance.fixed_cost[truck] * cost_units * UNITS_PER_KM),
                 unit_distance_cost=round(rates[truck] * cost_units),
-                **window(instance.day_start, instance.day_end),
+                unit_duration_cost=round(instance.cost_per_minute[truck] * cost_units),
+                reload_depots=[] if not reloads else [start] if instance.closed else list(range(hubs)),
+                max_reloads=reloads,
+                **window(fleet.shift_start[truck], fleet.shift_end[truck]),
+                **({"shift_duration": time(fleet.max_duty[truck])} if fleet.max_duty[truck] < math.inf else {}),
                 **({"max_distance": int(longest_km[truck] * UNITS_PER_KM)} if longest_km[truck] < math.inf else {}),
             )
         )
     distances = _with_dummy_depot(km, hubs, UNITS_PER_KM)
-    # Without durations, PyVRP skips all its work on time.
-    durations = _with_dummy_depot(minutes, hubs, UNITS_PER_MINUTE) if instance.has_deadlines else 0 * distances
+    durations = _with_dummy_depot(minutes, hubs, UNITS_PER_MINUTE) if is_timed else 0 * distances
     locations = [pyvrp.Location(0, 0) for _ in range(instance.node_count + 1)]
-    depots = [pyvrp.Depot(location) for location in range(hubs + 1)]
-    return pyvrp.ProblemData(locations, clients, depots, vehicle_types, [distances], [durations])
+    depots = [
+        pyvrp.Depot(hub, service_duration=time(fleet.loading[hub]), **window(*fleet.windows[hub]))
+        for hub in range(hubs)
+    ]
+    return pyvrp.ProblemData(locations, clients, [*depots, pyvrp.Depot(hubs)], vehicle_types, [distances], [durations])

@@ -3,6 +3,7 @@
 Usage: python -m benchmarks.versus_pyvrp FOLDER... [--time-limit 10] [--threads 1]
 
 A folder's `best_known.csv` (columns `problem` and `cost`) gives the reference; without it, the better result does.
+An optional column `rounding` says how a published set rounds its distances: `whole`, or down to `tenths`.
 """
 
 from __future__ import annotations
@@ -16,10 +17,11 @@ from pathlib import Path
 from statistics import fmean
 from typing import Annotated, NamedTuple
 
+import numpy as np
 import typer
 
 from benchmarks.peer import LOAD_SCALINGS, solve_with_pyvrp, unsupported_feature
-from solvers import Options, Problem, RouteOutline, evaluate, read_problem, solve, warm_up
+from solvers import Distances, Options, Problem, RouteOutline, evaluate, read_problem, solve, warm_up
 
 LEVEL = 1.001
 
@@ -53,11 +55,22 @@ def pyvrp_cost(problem: Problem, seconds: float, threads: int, seed: int) -> flo
     return min(costs)
 
 
-def best_known(folder: Path) -> dict[str, float]:
+def best_known(folder: Path) -> dict[str, dict[str, str]]:
     if not (path := folder / "best_known.csv").exists():
         return {}
     with path.open(encoding="utf-8-sig", newline="") as file:
-        return {row["problem"]: float(row["cost"]) for row in csv.DictReader(file)}
+        return {row["problem"]: row for row in csv.DictReader(file)}
+
+
+def as_published(problem: Problem, rounding: str | None) -> Problem:
+    """Return `problem` with its distances rounded as those were that its best known cost is for."""
+    if not rounding:
+        return problem
+    sites = np.arange(len(problem.sites))
+    km = Distances(problem).table(sites, sites)[0]
+    return problem.replace(
+        distance_km={"whole": np.floor(km + 0.5), "tenths": np.floor(km * 10) / 10}[rounding].tolist()
+    )
 
 
 def summary(matches: list[Match]) -> str:
@@ -83,13 +96,14 @@ def main(
     for folder in folders:
         references = best_known(folder)
         for path in sorted(folder.glob("*.json")):
-            problem = read_problem(path)
+            reference = references.get(path.stem, {})
+            problem = as_published(read_problem(path), reference.get("rounding"))
             if reason := unsupported_feature(problem):
                 skipped.append(f"{path.stem} ({reason})")
                 continue
             plan = solve(problem, Options(time_limit=time_limit, threads=threads, seed=seed))
             costs = judged_cost(problem, list(plan.routes)), pyvrp_cost(problem, time_limit, threads, seed)
-            matches.append(match := Match(path.stem, references.get(path.stem, min(costs)), *costs))
+            matches.append(match := Match(path.stem, float(reference.get("cost", min(costs))), *costs))
             cells = (f"{cost:.2f} | {match.gap(cost):z.2f}%" if cost < math.inf else "no plan |" for cost in costs)
             print(f"| {match.name} | {match.reference:.2f} | {' | '.join(cells)} |", flush=True)
     print(f"\n{summary(matches)}")

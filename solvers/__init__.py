@@ -24,7 +24,7 @@ from solvers.fields import (
     clock_text,
     tidy,
 )
-from solvers.loads import measures_of
+from solvers.loads import measures_of, room_for
 from solvers.options import Method, Options, Progress
 from solvers.plan import Break, HubBalance, Plan, Route, RouteOutline, Status, Stop, StopOutline, Totals, Unserved
 from solvers.problem import (
@@ -112,6 +112,7 @@ __all__ = [
     "quoted",
     "read_problem",
     "read_routes",
+    "room_for",
     "solve",
     "span_minutes",
     "tidy",

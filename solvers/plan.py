@@ -97,8 +97,8 @@ class HubBalance(Result):
     stock_left: float | None
     returns_received: float
     holding_cost: float
-    trucks_sent: int
-    trucks_received: int
+    trucks_sent: int = Field(description="The trips that start here.")
+    trucks_received: int = Field(description="The trips that end here.")
 
 
 class Totals(Result):

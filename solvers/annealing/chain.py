@@ -50,6 +50,14 @@ class Cooling(NamedTuple):
     cold: float = 0.06
 
 
+class Tuning(NamedTuple):
+    """The factors by which a kind of chain departs from the usual temperatures, and from the lowest penalties."""
+
+    hot: float = 1.0
+    cold: float = 1.0
+    leniency: float = 1.0
+
+
 class Kernels(NamedTuple):
     """The compiled loops of one kind of chain."""
 
@@ -66,6 +74,7 @@ class Chain:
     """
 
     kernels = Kernels(load_routes, insert_visits, take_steps)
+    tuning = Tuning()
 
     def __init__(
         self, instance: Instance, model: Model, scales: Scales, seed: np.random.SeedSequence, clock: Clock
@@ -76,8 +85,9 @@ class Chain:
         self.everything = self.subproblem = Subproblem(instance.visit_nodes, instance.stock, instance.truck_count)
         self.steps_taken, self.overtime = 0, 0.0
         self.control = self.state.control[0]
-        for scale in ("leg_cost", "leg_minutes", "load"):
-            self.control[f"typical_{scale}"] = getattr(scales, scale)
+        self.control["typical_leg_cost"] = scales.leg_cost
+        self.control["typical_leg_minutes"] = scales.leg_minutes * self.tuning.leniency
+        self.control["typical_load"] = scales.load * self.tuning.leniency
         self.reset_prices()
 
     def _new_state(self, seed: np.random.SeedSequence) -> State:
@@ -135,9 +145,10 @@ class Chain:
         """Take annealing steps along `cooling`, until `budget` is used up or `clock` is over."""
         control, scales = self.control, self.scales
         first_unserved_weight = FIRST_UNSERVED_WEIGHT * scales.route_cost / scales.load
+        hot, cold = cooling.hot * self.tuning.hot, cooling.cold * self.tuning.cold
         for steps, done in step_batches(budget, clock):
             control["progress"] = progress = cooling.start + done * (cooling.end - cooling.start)
-            control["temperature"] = scales.leg_cost * cooling.hot * (cooling.cold / cooling.hot) ** progress
+            control["temperature"] = scales.leg_cost * hot * (cold / hot) ** progress
             control["unserved_weight"] = first_unserved_weight * UNSERVED_WEIGHT_GROWTH**progress
             self.kernels.take_steps(self.model, self.state, self.pool, steps, progress >= POOLING_FROM)
             self.steps_taken += steps

@@ -12,6 +12,7 @@ import numpy as np
 from solvers.annealing.budget import Budget
 from solvers.annealing.chain import Chain, Cooling, Subproblem
 from solvers.arrays.instance import Instance, Solution, Tour
+from solvers.arrays.model import EPSILON
 from solvers.arrays.overhead import is_too_late
 from solvers.arrays.shortages import fleet_shortage, stock_shortage
 from solvers.circuits import find_circuits
@@ -52,14 +53,17 @@ def anneal(chain: Chain, start: Iterable[Tour], budget: Budget, clock: Clock, co
     chain.insert_unserved()
     best = instance.solution(chain.best_tours())
 
-    def stage(share: float, stretch: Cooling, is_strict: bool = False, serves_all: bool = False) -> Solution:
-        """Improve `best` for a share of the allowance."""
+    def stage(share: float, stretch: Cooling, is_strict: bool = False) -> Solution:
+        """Improve `best` for a share of the budget."""
         if is_too_late(instance, clock):
             return best
         chain.load(best.tours)
         if not is_strict:
-            chain.relax(inserts_unserved=serves_all)
+            chain.relax(inserts_unserved=False)
         chain.cool(budget.part(share), clock, stretch)
+        return better_of_chain_and_best()
+
+    def better_of_chain_and_best() -> Solution:
         found = instance.solution(chain.best_or_repaired_tours(clock))
         return found if found.beats(best) else best
 
@@ -68,7 +72,16 @@ def anneal(chain: Chain, start: Iterable[Tour], budget: Budget, clock: Clock, co
     if stock_shortage(instance) or fleet_shortage(instance):
         best = stage(0.6, cooling, is_strict=True)
         return stage(0.4, WARM)
-    best = stage(0.6, cooling, serves_all=True)
+    if is_too_late(instance, clock):
+        return best
+    chain.relax(inserts_unserved=True)
+    halfway = (cooling.start + cooling.end) / 2
+    chain.cool(budget.part(0.4), clock, cooling._replace(end=halfway))
+    serves_all = chain.control["best_unserved"] <= EPSILON
+    chain.cool(budget.part(0.6 if serves_all else 0.2), clock, cooling._replace(start=halfway))
+    best = better_of_chain_and_best()
+    if serves_all:
+        return best
     if not best.unserved:
         return stage(0.4, WARM)
     best = stage(0.3, cooling, is_strict=True)

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from itertools import permutations
 from typing import NamedTuple
 
 from solvers.arrays.instance import Instance, Solution, Tour
 from solvers.clock import Clock, Incumbent
-from solvers.fields import TOLERANCE
+from solvers.fields import TOLERANCE, tidy
 from solvers.loads import takes_whole
 from solvers.options import Options
 from solvers.pipeline.pieces import Cutter, Layout
@@ -23,6 +24,8 @@ SPLITTING_SHARE = 0.2
 MOST_PASSES = 4
 """Each pass cuts what is still left more finely, so a few fill a truck or empty a hub to the last step."""
 MOST_ORDERS_JOINED = 8
+SMALLEST_STOPS_JOINED, JOINING_STOPS_EVALUATED = 5, 8_000
+"""So many of an order's stops are tried in pairs, until the plans that were tried have so many stops in all."""
 STEPS_PER_VISIT, SECONDS_PER_STEP = 250, 3e-5
 FEW_STOPS = 30
 """Up to so many stops, a search takes `STEPS_PER_VISIT` if there is time. On a larger day it uses its time."""
@@ -90,13 +93,46 @@ class Splitter:
 
         The reasons are by the retailer's index.
         """
-        layout = self.best.layout
+        layout = self._with_fewer_stops(self.best)
         rests = [visit for retailer, visit in layout.left.items() if retailer not in self.unservable]
         instance = Instance(self.instance.evaluator, [*layout.stops, *rests])
         solution = instance.solution(layout.tours)
         by_node = explain_left_out(instance, solution, serves_most=False, may_split=True)
         reasons = {instance.visits[node - instance.hub_count].retailer: reason for node, reason in by_node.items()}
         return instance, solution, reasons | self.unservable
+
+    def _with_fewer_stops(self, result: _Result) -> Layout:
+        """Return the plan with one stop of a split order added to another, wherever that is allowed and no dearer.
+
+        The search does not count stops, and a further one on a truck's way may cost nothing.
+        """
+        tries = JOINING_STOPS_EVALUATED // max(1, len(result.layout.stops))
+        pairs = self._stop_pairs(result.layout)
+        while tries and pairs:
+            (dropped, kept), layout, tries = pairs.pop(), result.layout, tries - 1
+            stops, extra = list(layout.stops), layout.stops[dropped]
+            delivery, pickup = tidy(stops[kept].delivery + extra.delivery), tidy(stops[kept].pickup + extra.pickup)
+            stops[kept] = Visit(extra.retailer, delivery, pickup)
+            instance = Instance(self.instance.evaluator, stops)
+            nodes = [[] if stop == dropped else [instance.hub_count + stop] for stop in range(len(stops))]
+            solution = instance.evaluate(layout.tours_of(instance, nodes))
+            if solution and solution.cost <= result.cost + TOLERANCE:
+                result = self._result(instance, solution)
+                pairs = self._stop_pairs(result.layout)
+        return result.layout
+
+    def _stop_pairs(self, layout: Layout) -> list[tuple[int, int]]:
+        """Return the ordered pairs of stops at one retailer whose quantities the largest truck could take together."""
+        by_retailer, most = defaultdict(list), self.instance.capacity.max() + TOLERANCE
+        sizes = [max(stop.delivery, stop.pickup) for stop in layout.stops]
+        for number in sorted(range(len(sizes)), key=sizes.__getitem__):
+            by_retailer[layout.stops[number].retailer].append(number)
+        return [
+            (one, other)
+            for numbers in by_retailer.values()
+            for one, other in permutations(numbers[:SMALLEST_STOPS_JOINED], 2)
+            if layout.stops[one].delivery + layout.stops[other].delivery <= most
+        ]
 
     def _left(self, result: _Result) -> set[int]:
         return set(result.layout.left) - set(self.unservable)
@@ -130,7 +166,7 @@ class Splitter:
     def _replan(
         self, known: _Result, orders: Collection[int], options: Options, clock: Clock, joined: int | None = None
     ) -> _Result:
-        """Search from the plan `known`, with `orders` cut into pieces. The order `joined` is taken out and made whole."""
+        """Search from `known`, with `orders` cut into pieces. The order `joined` is taken out and made whole."""
         layout, hubs = known.layout, self.instance.hub_count
         rests = [layout.left[retailer] for retailer in sorted(self._left(known))]
         rests.sort(key=lambda rest: -(self.instance.problem.retailers[rest.retailer].priority or 0))

@@ -1,8 +1,8 @@
 import pytest
 
-from solvers import Problem, evaluate
+from solvers import Problem, evaluate, solve
 from tests.solvers.exhaustive import optimum
-from tests.solvers.problems import site, truck
+from tests.solvers.problems import on_a_line, site, truck
 
 pytest.importorskip("pyvrp", reason="PyVRP is installed with the benchmarks extra only")
 
@@ -28,3 +28,20 @@ def test_the_model_for_pyvrp_has_the_same_optimum():
 
 def test_a_problem_with_stock_is_left_out():
     assert unsupported_feature(Problem.parse(DATA | {"hubs": [site("H", 0, stock=9)]})) == "hub stock"
+
+
+@pytest.mark.parametrize("network", ["open", "closed"])
+def test_the_model_for_pyvrp_has_the_same_optimum_with_fleet_rules(network):
+    hubs = [site("H", 0, loading_minutes=20), site("G", 90, loading_minutes=10)]
+    shops = [
+        site("A", 75, delivery=4, delivery_sizes={"m3": 12}, ready="08:00"),
+        site("B", 105, delivery=4, delivery_sizes={"m3": 12}, window=["12:00", "13:00"]),
+        site("C", 10, delivery=2, requires=["lift"], service_minutes=15),
+    ]
+    common = {"hub": "H", "max_trips": 3, "cost_per_hour": 30, "capacities": {"m3": 20}, "max_shift_hours": 9}
+    trucks = [truck(**common), truck("lift", features=["lift"], fixed_cost=50, **common)]
+    problem = on_a_line(shops, hubs, trucks, network=network, day=["06:00", "20:00"])
+    verdict = evaluate(problem, solve_with_pyvrp(problem, 0.5, 1, "like-distances"))
+    assert not verdict.violations
+    assert verdict.totals.cost == pytest.approx(solve(problem).lower_bound)
+    assert unsupported_feature(problem.replace(break_rule={"after_driving_hours": 4, "minutes": 30})) == "breaks"

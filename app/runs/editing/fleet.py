@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from solvers import TOLERANCE, InputError, Problem, Retailer, RouteOutline, Truck, quoted, tidy, vehicles_used
+from solvers import TOLERANCE, InputError, Problem, Retailer, RouteOutline, Truck, quoted, room_for, tidy, vehicles_used
 
 
 def last_vehicles(problem: Problem, solved: Sequence[RouteOutline]) -> dict[str, int]:
@@ -32,17 +32,8 @@ def require_known_vehicles(problem: Problem, solved: Sequence[RouteOutline], rou
 
 def largest_load(trucks: Iterable[Truck], order: Retailer) -> tuple[float, float]:
     """Return the most of `order`'s delivery and pickup that one of `trucks` can carry, in every measure."""
-
-    def part(truck: Truck, whole: float, sizes: dict[str, float] | None) -> float:
-        limits = truck.capacities or {}
-        shares = (limits[measure] / size for measure, size in (sizes or {}).items() if size and measure in limits)
-        return min(truck.capacity, whole * min([1, *shares]))
-
-    loads = (
-        (part(truck, order.delivery, order.delivery_sizes), part(truck, order.pickup, order.pickup_sizes))
-        for truck in trucks
-        if not truck.lacks(order.requires or ())
-    )
+    rooms = (room_for(truck, order) for truck in trucks if not truck.lacks(order.requires or ()))
+    loads = ((min(delivery, order.delivery), min(pickup, order.pickup)) for delivery, pickup in rooms)
     delivery, pickup = max(loads, key=sum, default=(0.0, 0.0))
     return tidy(delivery), tidy(pickup)
 

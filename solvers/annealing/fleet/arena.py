@@ -65,7 +65,6 @@ class Arena(NamedTuple):
     best_reload: Indices
     """For each visit of the best solution, the hub that is called at just before it, or `NONE`."""
     move_thresholds: Floats
-    knobs: Floats
 
 
 def new_fleet_state(instance: Instance, model: Model, seed: np.random.SeedSequence) -> State:
@@ -91,16 +90,12 @@ def new_fleet_state(instance: Instance, model: Model, seed: np.random.SeedSequen
         windows=model.fleet.windows.copy(),
         best_reload=np.zeros(instance.node_count, np.int64),
         move_thresholds=move_thresholds(instance),
-        knobs=np.array(KNOBS, float),
     )
     unused: dict[str, Any] = dict.fromkeys(("timings", "saved_link_numbers", "saved_links", "saved_timings"))
     # Each move may place two pending visits, which a later move can make pending a second time.
     pending = np.zeros(visits + 2 * MOST_MOVES, np.int64)
     links = np.zeros(instance.node_count, VISIT)
     return state._replace(links=links, pending=pending, sort_keys=np.zeros(len(pending)), arena=arena, **unused)
-
-
-KNOBS = [8, 10, 16, 0.03, 0.01, 0.5, 0.05, 1, 0, 0, 0, 0]
 
 
 @inlined

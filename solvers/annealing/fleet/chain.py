@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.annealing.chain import Chain, Kernels
+from solvers.annealing.chain import Chain, Kernels, Tuning
 from solvers.annealing.fleet import steps
 from solvers.annealing.fleet.arena import new_fleet_state
 from solvers.annealing.state import State
@@ -16,6 +16,8 @@ class FleetChain(Chain):
     """A chain whose routes are the days of vehicles."""
 
     kernels = Kernels(steps.load_routes, steps.insert_visits, steps.take_steps)
+    tuning = Tuning(hot=1.5, cold=1.7, leniency=3)
+    """Windows and features make the legs that are driven longer than those to the nearest neighbours."""
 
     def _new_state(self, seed: np.random.SeedSequence) -> State:
         return new_fleet_state(self.instance, self.model, seed)

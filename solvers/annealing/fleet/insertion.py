@@ -12,7 +12,7 @@ import numpy as np
 
 from solvers.annealing.fleet.arena import START, Arena, append_call, append_calls
 from solvers.annealing.fleet.days import has_free_end
-from solvers.annealing.insertion import stock_price
+from solvers.annealing.insertion import BLINK_PROBABILITY, stock_price
 from solvers.annealing.random_numbers import random_below, with_probability
 from solvers.annealing.state import State
 from solvers.arrays.duty import (
@@ -28,11 +28,13 @@ from solvers.arrays.duty import (
 )
 from solvers.arrays.instance import ANY_HUB
 from solvers.arrays.jit import inlined
-from solvers.arrays.model import NONE, UNDRIVABLE, Model, km_from, km_to, leg_minutes
-from solvers.segments import TimeSegment, breaks_due, join_loads, join_times, times_of
+from solvers.arrays.model import EPSILON, NONE, UNDRIVABLE, Model, km_from, km_to, leg_minutes
+from solvers.segments import TimeSegment, breaks_due, earliest_end, join_loads, join_times, times_of
 
 FEW_NODES = 16
 """On so small a day every place is priced in full, with every hub: no short cut may hide the optimum."""
+NEAR_NEIGHBOURS = 12
+"""The vehicles of so many neighbours are always tried. Windows and features often rule them all out."""
 RELOAD_HUBS = 2
 """How many of a visit's nearest hubs are tried for a new trip, beside the one at which the vehicle calls anyway."""
 
@@ -115,7 +117,7 @@ def _cheaper_of(
         is_exact &= not route.has_window_choice
     violation = duty_violation(model, truck, km, driving, duty, time_warp)
     total = cost + truck.cost_per_minute * duty + weight * (violation - old_violation)
-    if total >= best.cost or with_probability(state, arena.knobs[4]):
+    if total >= best.cost or with_probability(state, BLINK_PROBABILITY):
         return best
     if not is_exact or has_several_windows(model.nodes[np.uintp(node)]):
         calls = arena.sequence[: spell_out(state, node, place)]
@@ -199,6 +201,7 @@ def _scan_trip(model: Model, state: State, node: int, slot: int, loading: int, b
     floor = _shipping_price(model, state, origin, node) + load_weight * (sure_overload - trip.overload)
     if floor - saving >= best.cost:
         return best
+    weight, service = state.control[0].violation_weight, 0.0 if model.fleet.has_pieces else visit.service
     # A visit that is ready later than the trip's other goods delays the loading, and so every call before it.
     delays = visit.ready > trip.ready
     head = (
@@ -211,6 +214,13 @@ def _scan_trip(model: Model, state: State, node: int, slot: int, loading: int, b
         if delays and loading < step <= last_visit:
             own = visit_time(model, arena.nodes[after - 1], origin)
             head = join_times(head, arena.calls[after - 1].leg_minutes, own)
+        # These two are cheap to check, and rule out most places on a day with windows.
+        too_late = earliest_end(arena.times_before[np.uintp(after)]) - visit.closes
+        if floor - saving + weight * (too_late - route.violation - EPSILON) >= best.cost:
+            break
+        too_early = visit.opens + service - arena.times_after[np.uintp(after + 1)].latest
+        if after < last_visit and floor - saving + weight * (too_early - route.violation - EPSILON) >= best.cost:
+            continue
         resume, target = after + 1, arena.nodes[np.uintp(after + 1)]
         if is_last_trip and after == last_visit:
             resume, target = NONE, _end_choice(model, truck, node, target, step - after)
@@ -275,6 +285,13 @@ def _scan_vehicle(model: Model, state: State, node: int, slot: int, best: Insert
     route = state.routes[slot]
     if route.size == 0 or not may_serve(model, route.truck, node):
         return best
+    # No place helps a day whose driving and work alone would pass its limit.
+    overtime = route.minutes + route.work + model.nodes[node].service - model.trucks[route.truck].max_duty
+    if overtime > route.violation + EPSILON and not (_is_small(model) or model.fleet.has_pieces):
+        control = state.control[0]
+        floor = control.lowest_price * model.nodes[node].delivery - _possible_saving(model, state, route)
+        if floor + control.violation_weight * (overtime - route.violation) >= best.cost:
+            return best
     position = route.offset
     for _ in range(route.trips):
         best = _scan_trip(model, state, node, slot, position, best)
@@ -317,22 +334,26 @@ def _scan_new_vehicles(model: Model, state: State, node: int, best: Insertion) -
 
 
 @inlined
-def _list_candidates(model: Model, state: State, node: int) -> int:
-    """Write to `scratch` the vehicles of the visit's neighbours, of this step, and one at random. Return how many.
+def _list_candidates(model: Model, state: State, node: int, ring: int) -> int:
+    """Write to `scratch` the vehicles of a ring that this search has not tried yet, and return how many they are.
 
-    Any vehicle with time to spare could make a new trip, wherever its other stops are.
+    Ring 0 has the vehicles of this step and of the visit's nearest neighbours, ring 1 those of further neighbours, and
+    ring 2 all. With reloads, ring 0 has a random vehicle too: any with time to spare could make a new trip.
     """
-    control = state.control[0]
-    control.scan_number += 1
-    near, count = min(int(state.arena.knobs[2]), model.neighbours.shape[1]), 0
+    control, count = state.control[0], 0
+    far = model.neighbours.shape[1]
+    near = min(NEAR_NEIGHBOURS, far)
     known = near + control.touched_count
-    for index in range(known + model.fleet.has_reloads):
-        if index < near:
-            slot = state.links[np.uintp(model.neighbours[np.uintp(node), index])].route
+    end = (known + model.fleet.has_reloads, far, state.routes.shape[0])[ring]
+    for index in range(near if ring == 1 else 0, end):
+        if ring == 2:
+            slot = index
+        elif ring == 1 or index < near:
+            slot = state.links[np.uintp(model.neighbours[np.uintp(node), np.uintp(index)])].route
         else:
             slot = state.touched[index - near] if index < known else random_below(state, state.routes.shape[0])
         if slot >= 0:
-            state.scratch[count] = slot
+            state.scratch[np.uintp(count)] = slot
             count += state.scanned_at[np.uintp(slot)] != control.scan_number
             state.scanned_at[np.uintp(slot)] = control.scan_number
     return count
@@ -342,14 +363,17 @@ def _list_candidates(model: Model, state: State, node: int) -> int:
 def cheapest_insertion(model: Model, state: State, node: int, max_cost: float) -> Insertion:
     """Return the cheapest insertion of `node`. Its truck is `NONE` if none costs less than `max_cost`.
 
-    All vehicles are tried only if the likely ones and the free ones have no place, and `max_cost` is no real limit.
+    Vehicles further away are tried only if the near ones and the free ones have no place for less than a typical leg.
+    All are tried only if there is no place yet, and `max_cost` is no real limit.
     """
-    best, candidates = Insertion(max_cost, NONE, NONE, NONE, NONE, NONE, NONE), _list_candidates(model, state, node)
-    for everywhere in (False, True):
-        for index in range(state.routes.shape[0] if everywhere else candidates):
-            best = _scan_vehicle(model, state, node, index if everywhere else state.scratch[index], best)
-        if not everywhere:
+    best, control = Insertion(max_cost, NONE, NONE, NONE, NONE, NONE, NONE), state.control[0]
+    control.scan_number += 1
+    cheap = control.lowest_price * model.nodes[node].delivery + control.typical_leg_cost
+    for ring in range(3):
+        for index in range(_list_candidates(model, state, node, ring)):
+            best = _scan_vehicle(model, state, node, state.scratch[index], best)
+        if ring == 0:
             best = _scan_new_vehicles(model, state, node, best)
-        if best.cost < max_cost or max_cost < UNDRIVABLE:
+        if best.cost < cheap or (ring == 1 and (best.cost < max_cost or max_cost < UNDRIVABLE)):
             break
     return best

@@ -34,7 +34,7 @@ PROBABILITIES = {
     Move.SWAP_TRUCKS: 0.04,
     Move.CHANGE_HUB: 0.06,
     Move.REVERSE: 0.04,
-    Move.SWAP_TAILS: 0.25,
+    Move.SWAP_TAILS: 0.15,
     Move.ADD_RELOAD: 0.06,
     Move.DROP_RELOAD: 0.04,
     Move.MOVE_TRIP: 0.1,

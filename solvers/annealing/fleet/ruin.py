@@ -7,12 +7,20 @@ from typing import Any
 from solvers.annealing.fleet.arena import START, Arena, append_call
 from solvers.annealing.fleet.days import begin_change, rewrite, take_out
 from solvers.annealing.random_numbers import random_below, uniform, with_probability
-from solvers.annealing.ruin import LARGE_STEP_FACTOR, SEGMENT_END_PROBABILITY, choose_seed
+from solvers.annealing.ruin import (
+    LARGE_STEP_FACTOR,
+    LARGE_STEP_PROBABILITY,
+    SEGMENT_END_PROBABILITY,
+    SPLIT_STRING_PROBABILITY,
+    choose_seed,
+)
 from solvers.annealing.state import UNSERVED, State
 from solvers.arrays.jit import inlined, kernel
 from solvers.arrays.model import NONE, Model
 
-LONGEST_DAY_REMOVED = 15
+MEAN_REMOVED, LONGEST_STRING = 6, 7
+"""Fewer than on a day without fleet rules: a long string seldom fits anywhere else in time."""
+WHOLE_DAY_PROBABILITY, LONGEST_DAY_REMOVED = 0.03, 15
 """A whole day is sometimes removed, if it has at most so many visits. Strings alone seldom save a vehicle."""
 
 
@@ -42,7 +50,7 @@ def _take_string(model: Model, state: State, node: int, longest: float) -> None:
     trip_end = arena.calls[loading].trip_end
     size = trip_end - loading - 1
     length, spared = min(size, int(1 + uniform(state) * min(size, longest))), 0
-    if 1 < length < size and with_probability(state, arena.knobs[5]):
+    if 1 < length < size and with_probability(state, SPLIT_STRING_PROBABILITY):
         spared = 1
         while length + spared < size and not with_probability(state, SEGMENT_END_PROBABILITY):
             spared += 1
@@ -77,15 +85,15 @@ def _close_gaps(model: Model, state: State, slot: int) -> None:
 @kernel
 def ruin(model: Model, state: State) -> None:
     """Remove strings from the trips nearest to a random seed visit, and make their visits pending."""
-    control, totals, knobs = state.control[0], state.totals[0], state.arena.knobs
+    control, totals = state.control[0], state.totals[0]
     seed = choose_seed(model, state)
     control.scan_number += 1
-    scale = LARGE_STEP_FACTOR if with_probability(state, knobs[6]) else 1
+    scale = LARGE_STEP_FACTOR if with_probability(state, LARGE_STEP_PROBABILITY) else 1
     served, seed_slot = control.member_count - totals.unserved_visits, state.links[seed].route
     trips_per_day = state.routes[seed_slot].trips if seed_slot >= 0 else 1
-    longest = min(knobs[1] * scale, served / max(1, totals.routes_used * trips_per_day))
-    most_strings = max(3.0, 4 * scale * knobs[0] / (1 + max(longest, 4.0)) - 1)
-    strings, takes_day = int(1 + uniform(state) * most_strings), with_probability(state, knobs[3])
+    longest = min(LONGEST_STRING * scale, served / max(1, totals.routes_used * trips_per_day))
+    most_strings = max(3.0, 4 * scale * MEAN_REMOVED / (1 + max(longest, 4.0)) - 1)
+    strings, takes_day = int(1 + uniform(state) * most_strings), with_probability(state, WHOLE_DAY_PROBABILITY)
     for rank in range(-1, model.neighbours.shape[1]):
         node = seed if rank < 0 else model.neighbours[seed, rank]
         slot = state.links[node].route

@@ -84,3 +84,10 @@ def test_the_evaluator_allows_a_part_only_of_an_order_that_some_truck_or_every_h
     problem = on_a_line([site("A", 10, delivery=8, delivery_sizes={"m3": 4})]).replace(**change)
     half = route(on_a_line([site("A", 10, delivery=4)]), "A")
     assert [violation.rule for violation in evaluate(problem, [half]).violations] == ([] if is_allowed else ["order"])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_trip_stops_at_a_shop_only_once(seed):
+    shops = [site(name, 10, delivery=size) for name, size in [("A", 14), ("B", 8), ("C", 8)]]
+    plan = solve(on_a_line(shops, trucks=[truck(count=4)]), Options(seed=seed, threads=1))
+    assert sorted(len(each.stops) for each in plan.routes) == [1, 2, 2]
