@@ -26,7 +26,7 @@ PROCESSES = min(8, (os.cpu_count() or 1) + 1)
 IN_PARALLEL = ["--numprocesses", str(PROCESSES), "--dist", "load", "--maxschedchunk", "1"]
 WARM_UP = """
 import sys, solvers
-solvers.warm_up(lambda: print("Compiling the solver. This is done once, and can take a minute.", file=sys.stderr))
+solvers.warm_up(lambda: print("Compiling the solver. This happens once and takes minutes.", file=sys.stderr))
 """
 
 

@@ -59,12 +59,15 @@ def solve(
     return plan.model_copy(update={"solve_seconds": round(time.monotonic() - started, 3)})
 
 
-def warm_up(on_compile: Callable[[], None] | None = None) -> None:
+def warm_up(on_compile: Callable[[], None] | None = None, *, fleets: bool = True) -> None:
     """Load the compiled kernels, and compile them if this is the first use since installing.
 
-    `on_compile` is called before compiling, which takes about two minutes. `solve` warms up by itself, and does not
-    count compiling against its time limit.
+    That takes about a minute, and as long again for the kernels of `fleets`, which also split orders. `on_compile` is
+    called once before compiling. `solve` warms up by itself, and does not count compiling against its time limit.
     """
-    from solvers.pipeline.compilation import compile_kernels
+    from solvers.pipeline.compilation import compile_kernels, is_compiled
 
-    compile_kernels(["plain"], ["fleet"], on_compile)
+    was_compiled = is_compiled("plain")
+    compile_kernels("plain", on_compile)
+    if fleets:
+        compile_kernels("fleet", on_compile if was_compiled else None, loads=False)

@@ -7,7 +7,7 @@ import hashlib
 import math
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal
 
@@ -36,37 +36,36 @@ _TOYS: dict[Family, tuple[dict[str, Any], Method]] = {
     "fleet": (_FLEET_TOY, "mip"),
     "baselines": (_TOY, "sa-paper"),
 }
-_lock = threading.Lock()
+_locks = {family: threading.Lock() for family in _TOYS}
 _loaded: set[Family] = set()
 
 
 def compile_for(problem: Problem, method: Method, on_compile: Callable[[], None] | None = None) -> float:
     """Get the kernels ready that a solve may need, and return the seconds spent compiling. Loading counts as 0.
 
-    `on_compile` is called first if any have to be compiled.
+    `on_compile` is called first if any have to be compiled, here or by another thread.
     """
-    if method in BASELINES:
-        return compile_kernels(["baselines"], [], on_compile)
-    if rules_in_use(problem):
-        return compile_kernels(["fleet"], [], on_compile)
-    may_split = any(map(SplitRule(problem).allows, problem.retailers))
-    return compile_kernels(["plain"], ["fleet"] if may_split else [], on_compile)
-
-
-def compile_kernels(needed: Sequence[Family], spare: Sequence[Family], on_compile: Callable[[], None] | None) -> float:
-    """Load or compile the `needed` kernels, and return the seconds spent compiling.
-
-    The `spare` ones are compiled if they are not on disk, but else not loaded: they load when they are first called.
-    """
-    started = time.monotonic()
-    were_compiled = all(map(_is_compiled, [*needed, *spare]))
-    with _lock:
-        if on_compile and not all(map(_is_compiled, [*needed, *spare])):
-            on_compile()
-        for family in (*needed, *spare):
-            if family not in _loaded and (family in needed or not _is_compiled(family)):
-                _load(family)
+    needed: Family = "baselines" if method in BASELINES else "fleet" if rules_in_use(problem) else "plain"
+    may_split = needed == "plain" and any(map(SplitRule(problem).allows, problem.retailers))
+    started, were_compiled = time.monotonic(), is_compiled(needed) and (not may_split or is_compiled("fleet"))
+    if on_compile and not were_compiled:
+        on_compile()
+    compile_kernels(needed)
+    if may_split:
+        compile_kernels("fleet", loads=False)
     return 0.0 if were_compiled else time.monotonic() - started
+
+
+def compile_kernels(family: Family, on_compile: Callable[[], None] | None = None, *, loads: bool = True) -> None:
+    """Compile a `family` of kernels unless it is on disk, after calling `on_compile`.
+
+    Unless `loads`, kernels that are on disk stay there until they are first called.
+    """
+    with _locks[family]:
+        if on_compile and not is_compiled(family):
+            on_compile()
+        if family not in _loaded and (loads or not is_compiled(family)):
+            _load(family)
 
 
 def _load(family: Family) -> None:
@@ -79,7 +78,8 @@ def _load(family: Family) -> None:
             _marker(family).touch()
 
 
-def _is_compiled(family: Family) -> bool:
+def is_compiled(family: Family) -> bool:
+    """Return whether the machine code of `family` is in memory or on disk."""
     return family in _loaded or _marker(family).exists()
 
 

@@ -6,6 +6,7 @@ import sys
 import threading
 
 import solvers
+from app.runs.workers.compiler_process import WITH_FLEETS
 
 logger = logging.getLogger(__name__)
 
@@ -27,19 +28,28 @@ class Compiler:
     def _load(self) -> None:
         try:
             # This loads what the child has stored, and compiles whatever the child could not store.
-            solvers.warm_up(on_compile=self._compile_in_child)
+            solvers.warm_up(on_compile=self._compile_for_all_runs, fleets=False)
             if self.is_compiling:
                 logger.info("The solver is compiled")
+            self._finish()
+            # Only the runs that need these kernels wait for them, inside their solve.
+            solvers.warm_up(on_compile=lambda: self._compile_in_child(WITH_FLEETS))
         except Exception:
             logger.exception("The solver could not be loaded")
         finally:
-            self.is_compiling = False
-            self.finished.set()
+            self._finish()
 
-    def _compile_in_child(self) -> None:
+    def _finish(self) -> None:
+        self.is_compiling = False
+        self.finished.set()
+
+    def _compile_for_all_runs(self) -> None:
         self.is_compiling = True
         logger.info("Compiling the solver, once. A run that is started meanwhile waits for it.")
-        command = [sys.executable, "-P", "-m", "app.runs.workers.compiler_process"]
+        self._compile_in_child()
+
+    def _compile_in_child(self, *arguments: str) -> None:
+        command = [sys.executable, "-P", "-m", "app.runs.workers.compiler_process", *arguments]
         try:
             # Nothing is written to the child's input. It ends when that closes, however this process ends.
             with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:

@@ -2,10 +2,13 @@
 
 import os
 import signal
+import sys
 import threading
 
 import solvers
 from app.runs.workers.priority import yield_to_requests
+
+WITH_FLEETS = "--fleets"
 
 
 def _exit_with_parent(pipe: int) -> None:
@@ -21,4 +24,4 @@ if __name__ == "__main__":
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     threading.Thread(target=_exit_with_parent, args=(pipe,), daemon=True).start()
     yield_to_requests()
-    solvers.warm_up()
+    solvers.warm_up(fleets=WITH_FLEETS in sys.argv)
