@@ -39,6 +39,7 @@ FIRST_STAGE = {
     "mip": "The exact method (MIP) planned whole orders and full truckloads.",
     "sa": "Simulated annealing planned whole orders and full truckloads.",
 }
+UNSPLIT = "The plan keeps every rule, but another way of splitting orders might do better."
 SPLIT = (
     "Annealing then tried ways to split the orders that would otherwise stay behind. The plan keeps every rule, but "
     "is not proven to be the best for every way of splitting them."
@@ -62,7 +63,10 @@ def make_plan(
     cut = ration(residual.instance, options, clock) if problem.cut_in_proportion else None
     if cut:
         clock = clock.less(LEFTOVER_STOCK_SECONDS_PER_VISIT * cut.instance.visit_count)
-        result, routes, reasons = _conclude(residual, _search(residual, cut.instance, options, cut.solution, clock))
+        outcome = _search(residual, cut.instance, options, cut.solution, clock)
+        if outcome.result.method == "mip" and any(evaluator.may_be_split(shop.id) for shop in problem.retailers):
+            outcome = outcome._replace(result=_unproven(outcome.result, f"{FIRST_STAGE['mip']} {UNSPLIT}"))
+        result, routes, reasons = _conclude(residual, outcome)
         routes = distribute_leftover_stock(evaluator, locked, routes)
         result = _unproven(result, f"{CUT} {result.reason}")
     else:

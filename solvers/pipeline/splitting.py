@@ -23,6 +23,8 @@ SPLITTING_SHARE = 0.2
 """The share of the time that is kept for this stage, on a day that is sure to need it."""
 MOST_PASSES = 4
 """Each pass cuts what is still left more finely, so a few fill a truck or empty a hub to the last step."""
+MOST_VISITS_IN_OVERTIME = 500
+"""A larger day gets only one pass once its time is up."""
 MOST_ORDERS_JOINED = 8
 SMALLEST_STOPS_JOINED, JOINING_STOPS_EVALUATED = 5, 8_000
 """So many of an order's stops are tried in pairs, until the plans that were tried have so many stops in all."""
@@ -69,7 +71,8 @@ class Splitter:
             before, orders = self.best, self.best.layout.split_orders | (self._left(self.best) & self.divisible)
             if orders:
                 self._consider(self._replan(before, orders, options, clock.share(0.5)), options, clock)
-            if not self.best.serves_more_than(before) or not self._left(self.best):
+            is_late = clock.is_over and self.instance.visit_count > MOST_VISITS_IN_OVERTIME
+            if is_late or not self.best.serves_more_than(before) or not self._left(self.best):
                 break
         everyone = self.divisible - set(self.unservable)
         if everyone - self.best.layout.split_orders - self._left(self.best) and not clock.is_over:

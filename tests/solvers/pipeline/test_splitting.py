@@ -91,3 +91,10 @@ def test_a_trip_stops_at_a_shop_only_once(seed):
     shops = [site(name, 10, delivery=size) for name, size in [("A", 14), ("B", 8), ("C", 8)]]
     plan = solve(on_a_line(shops, trucks=[truck(count=4)]), Options(seed=seed, threads=1))
     assert sorted(len(each.stops) for each in plan.routes) == [1, 2, 2]
+
+
+def test_a_cut_in_proportion_claims_no_proof_where_an_order_could_be_split():
+    shops = [site(name, 10, delivery=size) for name, size in [("A", 16), ("B", 7), ("C", 8)]]
+    plan = solve(on_a_line(shops, [site("H", 0, stock=30)], [truck(count=4)], cut_in_proportion=True))
+    assert "cut in proportion" in plan.method_reason
+    assert "proved" not in plan.method_reason
