@@ -60,6 +60,14 @@ def test_an_unserved_retailer_links_to_its_remedy(api, pages, database, run):
 
 
 @sqlite_only
+def test_a_retailer_far_from_all_others_links_to_its_form_and_not_to_the_limit(api, pages, database, run):
+    put(api, "/retailers/C", {"x": 19_000, "y": 0})
+    page = pages.get(solved(api, database, {"date": DAY}))
+    assert '<a href="/retailers/edit?id=C">Correct the position</a>' in page.text
+    assert "Change the limit" not in page.text
+
+
+@sqlite_only
 def test_a_viewer_reads_but_is_offered_no_editing(api, address, database, run):
     save(api, run, SEPARATE[:2])
     order(api, A=4, B=4, C=4, Late=1)
