@@ -11,8 +11,9 @@ from __future__ import annotations
 import csv
 import math
 import multiprocessing
+import os
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
+from itertools import product
 from pathlib import Path
 from statistics import fmean
 from typing import Annotated, NamedTuple
@@ -45,14 +46,14 @@ def judged_cost(problem: Problem, routes: list[RouteOutline]) -> float:
 def pyvrp_cost(problem: Problem, seconds: float, threads: int, seed: int) -> float:
     """Return the cost of PyVRP's best plan, over two load scalings.
 
-    PyVRP runs on one core, so it gets a process with its own seed for each of the `threads`.
+    PyVRP runs on one core, so it gets a process with its own seed for each of the `threads`. The scalings run side by
+    side if there is a core for each process.
     """
-    costs = []
-    with ProcessPoolExecutor(threads, multiprocessing.get_context("spawn")) as processes:
-        for scaling in LOAD_SCALINGS:
-            run = partial(solve_with_pyvrp, problem, seconds, load_scaling=scaling)
-            costs += [judged_cost(problem, routes) for routes in processes.map(run, range(seed, seed + threads))]
-    return min(costs)
+    jobs = list(product(LOAD_SCALINGS, range(seed, seed + threads)))
+    at_once = len(jobs) if len(jobs) <= (os.cpu_count() or 1) else threads
+    with ProcessPoolExecutor(at_once, multiprocessing.get_context("spawn")) as processes:
+        runs = [processes.submit(solve_with_pyvrp, problem, seconds, own_seed, scaling) for scaling, own_seed in jobs]
+        return min(judged_cost(problem, run.result()) for run in runs)
 
 
 def best_known(folder: Path) -> dict[str, dict[str, str]]:

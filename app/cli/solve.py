@@ -72,14 +72,20 @@ def _write_plan(problem: Problem, plan: Plan, output: Path | None) -> None:
 def _load_solver() -> None:
     """Numba loads a great many objects that stay for good. Searching them for garbage slows a small solve."""
 
+    first_use = threading.Event()
+
     def on_compile() -> None:
+        first_use.set()
         gc.enable()
         typer.echo("Compiling the solver. This happens once and takes about two minutes.", err=True)
 
     # OpenBLAS, which SciPy loads, retries a failed allocation for ever instead of reporting it.
     require_memory(MEGABYTES_TO_LOAD)
     gc.disable()
-    solvers.warm_up(on_compile)
+    solvers.warm_up(on_compile, fleets=False)
+    if first_use.is_set():
+        # One wait for everything, so that no later call in a script takes minutes longer than its limit.
+        solvers.warm_up()
     gc.freeze()
     gc.enable()
 

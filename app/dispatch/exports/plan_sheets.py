@@ -48,9 +48,8 @@ class PlanSheets:
         drivers: dict[Cell, Cell] = dict(self.drivers.items())
         more = self.fleet.of_stops()
         header += [column.title for column in more]
-        warning: list[Cell] = [" ".join(self.obstacles)] if self.obstacles else []
-        rows = ([*row, drivers.get(row[0]), *whole, *cells_of(more, at), *warning] for at, row in self._stop_rows())
-        return Sheet("Stops", [*header, "Do not drive"] if warning else header, rows)
+        rows = ([*row, drivers.get(row[0]), *whole, *cells_of(more, at)] for at, row in self._stop_rows())
+        return Sheet("Stops", header, rows)
 
     def _stop_rows(self) -> Iterator[tuple[Visit | None, list[Cell]]]:
         for number, route in zip(self.plan.route_numbers, self.plan.routes, strict=True):

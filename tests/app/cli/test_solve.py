@@ -12,7 +12,7 @@ from tests.support.processes import HUBROUTE
 COMMAND = [HUBROUTE, "solve"]
 PROBLEM = {
     "hubs": [site("H", 0, stock=5), site("G", 30, stock=0)],
-    "retailers": [site("A", 20, name="[red]ร้าน\x1b[2J", delivery=5), site("B", 1, delivery=9)],
+    "retailers": [site("A", 20, name="[red]ร้าน\x1b[2J", delivery=5), site("B", 1, delivery=4)],
     "trucks": [truck()],
 }
 

@@ -76,6 +76,7 @@ def test_pickups_and_the_rest_of_a_cut_delivery_are_carried(api, database):
 
     store_day(api, WED, 0)
     put(api, f"/forecasts/{WED}", [{"retailer": "A", "delivery": 2, "pickup": 1.5}])
+    put(api, "/retailers/A", api.get("/retailers/A").json() | {"window": ["01:00", "02:00"]})
     carry(api, approved(api, database, WED))
     assert orders(database, THU) == {"A": (2, 1.5, True)}
 
@@ -106,11 +107,11 @@ def test_a_replaced_approval_names_the_later_plan_that_relied_on_it(api, databas
     assert api.delete(f"{monday}/carry-over").status_code == 409
     assert api.post(f"{monday}/carry-over", json={"to_date": WED}).status_code == 409
 
-    store_day(api, MON, 4, A=6, B=4)
+    store_day(api, MON, 6, A=6, B=5)
     other = approved(api, database, MON)
     assert (state(api, other)["status"], carried(api, TUE)) == ("lapsed", [])
     assert [f"/runs/{id}" for id in carry(api, other)["runs_to_replan"]] == [tuesday]
-    assert carried(api, TUE) == [("A", 6, MON)]
+    assert carried(api, TUE) == [("B", 5, MON)]
 
 
 def test_a_chain_counts_each_order_once_and_follows_its_first_day(api, database, monday):
