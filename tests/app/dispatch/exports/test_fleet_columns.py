@@ -53,7 +53,7 @@ def test_a_stop_on_the_map_names_its_vehicle_and_sizes(api, database):
     assert found == [("AB-1", 1, {"m3": 4.5}), ("AB-1", 2, {"m3": 1})]
 
 
-def test_csv_and_geojson_say_when_the_approved_plan_can_no_longer_be_driven(api, database):
+def test_geojson_says_when_the_approved_plan_can_no_longer_be_driven(api, database):
     store_fleet(api)
     run = approved(api, database)
     assert export(api, run, "geojson").json()["obstacles"] == []
