@@ -59,14 +59,20 @@ def solve(
     return plan.model_copy(update={"solve_seconds": round(time.monotonic() - started, 3)})
 
 
-def warm_up(on_compile: Callable[[], None] | None = None, *, fleets: bool = True) -> None:
+def warm_up(
+    on_compile: Callable[[], None] | None = None, *, fleets: bool = True, problem: Problem | None = None
+) -> None:
     """Load the compiled kernels, and compile them if this is the first use since installing.
 
     That takes about a minute, and as long again for the kernels of `fleets`, which also split orders. `on_compile` is
     called once before compiling. `solve` warms up by itself, and does not count compiling against its time limit.
+    Loading does count, unless it is done here. With a `problem`, only the kernels that it needs are got ready.
     """
-    from solvers.pipeline.compilation import compile_kernels, is_compiled
+    from solvers.pipeline.compilation import compile_for, compile_kernels, is_compiled
 
+    if problem is not None:
+        compile_for(problem, "auto", on_compile)
+        return
     was_compiled = is_compiled("plain")
     compile_kernels("plain", on_compile)
     if fleets:

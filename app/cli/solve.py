@@ -44,7 +44,7 @@ def solve(
     if output:
         check_writable(output, problem_file, "the problem file")
 
-    exit_if_memory_runs_out("loading the solver", _load_solver)
+    exit_if_memory_runs_out("loading the solver", lambda: _load_solver(problem))
     plan = exit_if_memory_runs_out(
         "solving", lambda: _solve_until_interrupted(problem, options, routes), ", or use fewer --threads"
     )
@@ -69,7 +69,7 @@ def _write_plan(problem: Problem, plan: Plan, output: Path | None) -> None:
         sys.stdout.buffer.write(document)
 
 
-def _load_solver() -> None:
+def _load_solver(problem: Problem) -> None:
     """Numba loads a great many objects that stay for good. Searching them for garbage slows a small solve."""
 
     first_use = threading.Event()
@@ -82,7 +82,7 @@ def _load_solver() -> None:
     # OpenBLAS, which SciPy loads, retries a failed allocation for ever instead of reporting it.
     require_memory(MEGABYTES_TO_LOAD)
     gc.disable()
-    solvers.warm_up(on_compile, fleets=False)
+    solvers.warm_up(on_compile, problem=problem)
     if first_use.is_set():
         # One wait for everything, so that no later call in a script takes minutes longer than its limit.
         solvers.warm_up()

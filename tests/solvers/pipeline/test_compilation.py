@@ -27,3 +27,12 @@ def test_a_cache_elsewhere_leaves_the_packages_own_alone(tmp_path, monkeypatch):
     monkeypatch.setattr(jit, "CACHE_FOLDER", own.with_name(f"{own.name}-newer"))
     jit.remove_outdated_caches()
     assert not own.exists()
+
+
+def test_warming_up_for_a_problem_loads_the_kernels_that_it_needs(monkeypatch):
+    problem = solvers.Problem.parse(line_problem())
+    with_breaks = problem.replace(break_rule={"after_driving_hours": 4, "minutes": 30})
+    for day, family in ((problem, "plain"), (with_breaks, "fleet")):
+        monkeypatch.setattr(compilation, "_loaded", set())
+        solvers.warm_up(problem=day)
+        assert compilation._loaded == {family}
