@@ -76,11 +76,13 @@ def anneal(chain: Chain, start: Iterable[Tour], budget: Budget, clock: Clock, co
         return best
     chain.relax(inserts_unserved=True)
     halfway = (cooling.start + cooling.end) / 2
-    chain.cool(budget.part(0.4), clock, cooling._replace(end=halfway))
-    serves_all = chain.control["best_unserved"] <= EPSILON
-    chain.cool(budget.part(0.6 if serves_all else 0.2), clock, cooling._replace(start=halfway))
+    first_half = 0.4 if instance.needs_fleet_model else 0.3
+    chain.cool(budget.part(first_half), clock, cooling._replace(end=halfway))
+    # A day with fleet rules cools only once if all are served by now. Other days get a second, warm cooling.
+    cools_once = instance.needs_fleet_model and chain.control["best_unserved"] <= EPSILON
+    chain.cool(budget.part((1.0 if cools_once else 0.6) - first_half), clock, cooling._replace(start=halfway))
     best = better_of_chain_and_best()
-    if serves_all:
+    if cools_once:
         return best
     if not best.unserved:
         return stage(0.4, WARM)
