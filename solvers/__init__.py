@@ -47,18 +47,23 @@ from solvers.problem import (
 )
 from solvers.products import MAX_PRODUCTS, Catalog, Items, Product
 from solvers.ranking import outranks
-from solvers.reading import parse_json, read_problem, read_routes
+from solvers.reading import parse_json, read_problem, read_routes, read_week
 from solvers.solve import solve, warm_up
 from solvers.timetable import span_minutes, window_minutes
 from solvers.under_way import OpenOrder, UnderWay, VehicleKey
 from solvers.vehicles import truck_surplus, vehicle_days, vehicles_used
 from solvers.visits import MAX_VISITS, check_size
+from solvers.week import MAX_DAYS, MAX_LANES, Day, Lane, Link, Mode, Movement, Week, WeekHub
+from solvers.week_plan import StockDay, Transfer, TransferOutline, WeekComparison, WeekPlan, WeekTotals
+from solvers.week_solving import compare_week, solve_week
 
 __all__ = [
     "ALSO_AS_FLOAT",
     "LARGEST_AMOUNT",
     "LONGEST_LEG",
+    "MAX_DAYS",
     "MAX_HUBS",
+    "MAX_LANES",
     "MAX_MATRIX_SITES",
     "MAX_PRODUCTS",
     "MAX_RETAILERS",
@@ -69,6 +74,7 @@ __all__ = [
     "Break",
     "BreakRule",
     "Catalog",
+    "Day",
     "Depot",
     "Distances",
     "Evaluation",
@@ -78,8 +84,12 @@ __all__ = [
     "Id",
     "InputError",
     "Items",
+    "Lane",
+    "Link",
     "Matrix",
     "Method",
+    "Mode",
+    "Movement",
     "Network",
     "Number",
     "OpenOrder",
@@ -99,23 +109,32 @@ __all__ = [
     "SolverError",
     "Status",
     "Step",
+    "StockDay",
     "Stop",
     "StopOutline",
     "Text",
     "TimeOfDay",
     "TimeSpan",
     "Totals",
+    "Transfer",
+    "TransferOutline",
     "Truck",
     "UnderWay",
     "Unserved",
     "VehicleKey",
     "VehicleNumber",
     "Violation",
+    "Week",
+    "WeekComparison",
+    "WeekHub",
+    "WeekPlan",
+    "WeekTotals",
     "at_most",
     "by_truck",
     "check_size",
     "clock_minutes",
     "clock_text",
+    "compare_week",
     "evaluate",
     "explain",
     "find_circuits",
@@ -125,8 +144,10 @@ __all__ = [
     "quoted",
     "read_problem",
     "read_routes",
+    "read_week",
     "room_for",
     "solve",
+    "solve_week",
     "span_minutes",
     "tidy",
     "truck_surplus",

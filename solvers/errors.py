@@ -6,7 +6,7 @@ import difflib
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-RECORD_KINDS = {f"{kind}s": kind for kind in ("hub", "retailer", "truck", "product", "route", "stop")}
+RECORD_KINDS = {f"{kind}s": kind for kind in ("hub", "retailer", "truck", "product", "lane", "route", "stop")}
 
 _WORDING = {
     "missing": "is required",

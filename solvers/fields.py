@@ -123,8 +123,8 @@ class Record(BaseModel):
             return data
         known = cls.model_fields
         for name in data:
-            if name not in known:
-                raise unknown_field(str(name), known)
+            if name not in known and name not in (names := [field.alias or key for key, field in known.items()]):
+                raise unknown_field(str(name), names)
         return {name: value for name, value in data.items() if value is not None}
 
     @classmethod
@@ -140,7 +140,7 @@ class Record(BaseModel):
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with the fields in `changes` replaced. Raises `InputError` if the copy is not valid."""
-        return self.parse(dict(self) | changes)
+        return self.parse({name: getattr(self, name) for name in type(self).model_fields} | changes)
 
 
 def require_together(record: BaseModel, first: str, second: str) -> None:

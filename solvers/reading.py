@@ -1,4 +1,4 @@
-"""Reads problem and plan files, which are JSON in UTF-8, UTF-16 or UTF-32."""
+"""Reads problem, week and plan files, which are JSON in UTF-8, UTF-16 or UTF-32."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from pydantic import TypeAdapter, ValidationError
 from solvers.errors import InputError, explain, quoted
 from solvers.plan import RouteOutline
 from solvers.problem import Problem
+from solvers.week import Week
 
 MAX_FILE_BYTES = 256 * 2**20
 CHUNK_BYTES = 2**20
@@ -40,6 +41,11 @@ def read_problem(path: str | PathLike[str]) -> Problem:
     Raises `InputError` if it is unreadable, too large or not valid.
     """
     return Problem.parse(_read_json(Path(path)))
+
+
+def read_week(path: str | PathLike[str]) -> Week:
+    """Return the week in the JSON file at `path`. Raises `InputError` if it is unreadable, too large or not valid."""
+    return Week.parse(_read_json(Path(path)))
 
 
 def read_routes(path: str | PathLike[str]) -> tuple[RouteOutline, ...]:

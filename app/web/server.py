@@ -47,6 +47,8 @@ from app.web.home import api as home_api
 from app.web.home import pages as home_pages
 from app.web.imports import api as imports_api
 from app.web.imports import pages as imports_pages
+from app.web.lanes import api as lanes_api
+from app.web.lanes import pages as lanes_pages
 from app.web.network import api as network_api
 from app.web.network import bulk_pages as bulk_edit_pages
 from app.web.network import pages as network_pages
@@ -74,12 +76,17 @@ from app.web.settings import pages as settings_pages
 from app.web.stock import api as stock_api
 from app.web.stock import pages as stock_pages
 from app.web.stock import product_pages as product_stock_pages
+from app.web.transfers import api as transfers_api
+from app.web.transfers import pages as transfers_pages
 from app.web.webhooks import api as webhooks_api
 from app.web.webhooks import pages as webhooks_pages
+from app.web.weeks import api as weeks_api
+from app.web.weeks import pages as weeks_pages
 
 APIS = (
     settings_api,
     network_api,
+    lanes_api,
     clusters_api,
     absences_api,
     stock_api,
@@ -94,6 +101,8 @@ APIS = (
     editing_api,
     scenarios_api,
     approvals_api,
+    weeks_api,
+    transfers_api,
     backorders_api,
     empty_moves_api,
     handouts_api,
@@ -112,6 +121,9 @@ APIS = (
 PAGES = (
     home_pages,
     plans_pages,
+    weeks_pages,
+    transfers_pages,
+    lanes_pages,
     editing_pages,
     replan_pages,
     scenarios_pages,

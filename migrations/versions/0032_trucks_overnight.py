@@ -1,0 +1,8 @@
+"""Where the trucks spend the night"""
+
+revision = "0032"
+down_revision = "0031"
+
+
+def upgrade() -> None:
+    pass
