@@ -3,13 +3,15 @@
 import datetime as dt
 import re
 from contextlib import suppress
-from typing import Annotated
+from typing import Annotated, Literal, get_args
 
-from pydantic import BeforeValidator
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from solvers import quoted
 
 FIRST_YEAR, LAST_YEAR = 1900, 2200
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 
 
 def now() -> dt.datetime:
@@ -37,4 +39,11 @@ def _iso_date(value: object) -> dt.date:
     return value
 
 
+def _in_week_order(days: tuple[Weekday, ...]) -> tuple[Weekday, ...]:
+    if not days:
+        raise ValueError("must include at least one day")
+    return tuple(day for day in WEEKDAYS if day in days)
+
+
 Day = Annotated[dt.date, BeforeValidator(_iso_date)]
+Weekdays = Annotated[tuple[Weekday, ...], Field(fail_fast=True), AfterValidator(_in_week_order)]

@@ -1,1 +1,1 @@
-"""Adding, changing, finding and deleting hubs, retailers, trucks and products."""
+"""Adding, changing, finding and deleting hubs, retailers, trucks, products, suppliers and lanes."""

@@ -8,10 +8,10 @@ from sqlalchemy.orm import Session
 from app.core.lists import first_repeat
 from app.core.upserts import Upserted
 from app.data.master_data.found_positions import FoundPositions
+from app.data.master_data.references import References
 from app.data.master_data.service import Kind, R, as_columns, as_fields, count_changed_stock, save_records
-from app.data.network.models import HubRow
-from app.data.network.schemas import HubRecord, TruckRecord
-from solvers import InputError, quoted
+from app.data.network.schemas import HubRecord
+from solvers import InputError
 
 
 def upsert_records(session: Session, kind: Kind[R], records: Sequence[R]) -> Upserted:
@@ -22,10 +22,9 @@ def upsert_records(session: Session, kind: Kind[R], records: Sequence[R]) -> Ups
     added = {record.id for record in records} - stored.keys()
     if (total := len(stored) + len(added)) > kind.limit:
         raise InputError(f"would then be {total:,}; the limit is {kind.limit:,}", field=f"{kind.noun}s")
-    hubs = {None, *session.scalars(select(HubRow.id))}
+    references = References(session)
     for record in records:
-        if isinstance(record, TruckRecord) and record.hub not in hubs:
-            raise InputError(f"{quoted(record.hub)} is not one of the hubs", record=kind.named(record.id), field="hub")
+        references.check(record, kind.named(record.id))
 
     found = FoundPositions(session, kind.table)
     differing = [record for record in records if as_columns(found.kept_in(record)) != stored.get(record.id)]

@@ -1,4 +1,4 @@
-"""The filters and sort orders of the lists of hubs, retailers, trucks and products."""
+"""The filters and sort orders of the lists of master data."""
 
 from typing import Literal
 
@@ -11,7 +11,9 @@ from solvers import Text
 class RecordFilter(Paging):
     active: bool | None = None
     q: Text = Field(
-        default="", description="Words that must all be in the id, name, cluster, address or phone, or a truck's hub."
+        default="",
+        description="Words that must all be in the id, name, cluster, address or phone, a truck's hub, or a lane's "
+        "ends or mode.",
     )
     sort: str | None = None
     descending: bool = Field(default=False, description="Reverses `sort`. Records without a value stay last.")
@@ -37,3 +39,11 @@ class TruckFilter(RecordFilter):
 
 class ProductFilter(RecordFilter):
     sort: Literal["id", "name", "load"] | None = None
+
+
+class SupplierFilter(RecordFilter):
+    sort: Literal["id", "name", "address"] | None = None
+
+
+class LaneFilter(RecordFilter):
+    sort: Literal["id", "name", "from", "to", "mode", "capacity", "cost", "days"] | None = None

@@ -8,9 +8,20 @@ from sqlalchemy.orm import Session
 
 from app.core.errors import ConflictError, NotFoundError
 from app.core.paging import Page, Paging, fetch_page
-from app.data.master_data.filters import HubFilter, ProductFilter, RecordFilter, RetailerFilter, TruckFilter
+from app.data.lanes.models import LaneRow, SupplierRow
+from app.data.lanes.schemas import MOST_SUPPLIERS, LaneRecord, SupplierRecord
+from app.data.master_data.filters import (
+    HubFilter,
+    LaneFilter,
+    ProductFilter,
+    RecordFilter,
+    RetailerFilter,
+    SupplierFilter,
+    TruckFilter,
+)
 from app.data.master_data.found_positions import FoundPositions, note_edit_by_hand
 from app.data.master_data.product_uses import forget_empty_counts, use_of
+from app.data.master_data.references import References
 from app.data.master_data.search import matching_ids
 from app.data.network.models import HubRow, MasterRow, RetailerRow, SiteRow, TruckRow
 from app.data.network.schemas import STOCK_FIELDS, HubRecord, RetailerRecord, TruckRecord
@@ -19,15 +30,15 @@ from app.data.products.schemas import MOST_PRODUCTS, ProductRecord
 from app.data.settings.service import get_settings
 from app.data.stock.product_entries import count_whole_stocks, stated_stocks
 from app.data.stock.service import record_count, stated_stock
-from solvers import MAX_HUBS, MAX_RETAILERS, MAX_TRUCK_TYPES, InputError, Record, Site, quoted
+from solvers import MAX_HUBS, MAX_LANES, MAX_RETAILERS, MAX_TRUCK_TYPES, InputError, Record, Site, quoted
 
-MasterRecord = HubRecord | RetailerRecord | TruckRecord | ProductRecord
+MasterRecord = HubRecord | RetailerRecord | TruckRecord | ProductRecord | SupplierRecord | LaneRecord
 R = TypeVar("R", bound=MasterRecord)
 
 
 @dataclass(frozen=True)
 class Kind(Generic[R]):
-    """One kind of master data (hubs, retailers, trucks or products), with all that this module needs to know of it."""
+    """One kind of master data, such as hubs, with all that this module needs to know of it."""
 
     noun: str
     table: type[MasterRow]
@@ -43,6 +54,8 @@ HUBS = Kind("hub", HubRow, HubRecord, MAX_HUBS, HubFilter)
 RETAILERS = Kind("retailer", RetailerRow, RetailerRecord, MAX_RETAILERS, RetailerFilter)
 TRUCKS = Kind("truck", TruckRow, TruckRecord, MAX_TRUCK_TYPES, TruckFilter)
 PRODUCTS = Kind("product", ProductRow, ProductRecord, MOST_PRODUCTS, ProductFilter)
+SUPPLIERS = Kind("supplier", SupplierRow, SupplierRecord, MOST_SUPPLIERS, SupplierFilter)
+LANES = Kind("lane", LaneRow, LaneRecord, MAX_LANES, LaneFilter)
 
 
 def get_record(session: Session, kind: Kind[R], id: str) -> R:
@@ -79,8 +92,7 @@ def save_record(session: Session, kind: Kind[R], record: R, *, may_replace: bool
         raise ConflictError("is already in use", record=kind.named(record.id), field="id")
     if is_new and count_records(session, kind) >= kind.limit:
         raise InputError(f"cannot be added: the limit is {kind.limit:,} {kind.noun}s", record=kind.named(record.id))
-    if isinstance(record, TruckRecord) and record.hub is not None and session.get(HubRow, record.hub) is None:
-        raise InputError(f"{quoted(record.hub)} is not one of the hubs", record=kind.named(record.id), field="hub")
+    References(session).check(record, kind.named(record.id))
 
     row, found = row or kind.table(), FoundPositions(session, kind.table, record.id)
     for field, value in _with_lookup(record, found).items():
@@ -128,7 +140,7 @@ def set_active(session: Session, kind: Kind[Any], id: str, active: bool) -> None
 def save_records(session: Session, kind: Kind[R], records: Sequence[R]) -> None:
     """Add or replace many records that differ from what is stored.
 
-    Unlike `save_record`, it leaves the limit, a truck's hub and a hub's `stock` to the caller.
+    Unlike `save_record`, it leaves the limit, the `References` and a hub's `stock` to the caller.
     """
     is_sample = dict(session.execute(select(kind.table.id, kind.table.is_sample)).all())
     found = FoundPositions(session, kind.table)
@@ -158,7 +170,7 @@ def delete_record(session: Session, kind: Kind[Any], id: str) -> None:
 
 
 def as_columns(record: MasterRecord) -> dict[str, Any]:
-    return record.model_dump(mode="json", exclude=set(STOCK_FIELDS))
+    return record.model_dump(mode="json", by_alias=False, exclude=set(STOCK_FIELDS))
 
 
 def _with_lookup(record: MasterRecord, found: FoundPositions) -> dict[str, Any]:

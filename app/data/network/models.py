@@ -11,7 +11,7 @@ accepted, and from a planner's own pin."""
 
 
 class MasterRow(Base):
-    """A hub, retailer or truck, keyed by the id that the user gave it. Columns are named as its record's fields."""
+    """A record of master data, keyed by the id that the user gave it. Columns are named as its record's fields."""
 
     __abstract__ = True
 
@@ -49,6 +49,9 @@ class HubRow(SiteRow):
     holding_cost: Mapped[float]
     loading_minutes: Mapped[float] = mapped_column(default=0, server_default="0")
     window: Mapped[list[str] | None] = mapped_column(Json)
+    storage: Mapped[float | None]
+    safety_stock: Mapped[float | None]
+    safety_stocks: Mapped[dict[str, float] | None] = mapped_column(Json)
 
 
 class RetailerRow(SiteRow):

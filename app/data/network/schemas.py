@@ -29,6 +29,13 @@ class HubRecord(Depot):
         description="The same for products, as items by product id. A product that is not listed has none. `stock` "
         "is then about the goods of orders that name no product.",
     )
+    storage: Amount | None = Field(
+        None, description="For plans of a week: the most load that it holds, after the morning's arrivals."
+    )
+    safety_stock: Amount | None = Field(
+        None, description="For plans of a week: what should be left each evening, of goods that name no product."
+    )
+    safety_stocks: Items | None = Field(None, description="The same for products, as items by product id.")
     active: Active = True
 
 

@@ -78,6 +78,11 @@ class Settings(Rules):
     sizes_per_unit: Sizes | None = Field(
         None, description='The size of one unit, such as `{"m3": 0.04}`, for orders that state none in that measure.'
     )
+    safety_stock_from_forecasts: bool = Field(
+        False,
+        strict=True,
+        description="In plans of a week, a hub without a safety stock of its own gets one from the forecasts' bands.",
+    )
 
     def step(self) -> float | None:
         """Return the step of worked-out quantities, or None if the unit can be divided freely."""

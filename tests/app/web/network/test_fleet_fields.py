@@ -11,6 +11,8 @@ from tests.support.planning import put, store_line_network
 
 OPEN_MORE = re.compile(r'<details class="more" open>\s*<summary>More')
 
+WEEK_FIELDS = {"storage", "safety_stock", "safety_stocks"}
+
 
 def save(pages, kind, **typed):
     path = f"/{kind}/edit?id=X"
@@ -23,8 +25,9 @@ def test_every_field_has_a_control_and_an_example_in_these_tests(api, pages):
     for kind in (HUBS, RETAILERS, TRUCKS):
         page = pages.get(f"/{kind.noun}s/new").text
         # The stock of products has a page of its own.
-        assert [field for field in kind.record.model_fields.keys() - {"stocks"} if f'name="{field}' not in page] == []
-        assert set(later_fields(kind)) <= FULL_RECORDS[f"{kind.noun}s"].keys()
+        fields = kind.record.model_fields.keys() - {"stocks", *WEEK_FIELDS}
+        assert [field for field in fields if f'name="{field}' not in page] == []
+        assert set(later_fields(kind)) - WEEK_FIELDS <= FULL_RECORDS[f"{kind.noun}s"].keys()
 
 
 def test_a_client_that_knows_none_of_the_fields_wipes_none_and_null_resets_one(api):

@@ -1,0 +1,1 @@
+"""Suppliers, and the lanes that bring goods to a hub from a supplier or from another hub."""
