@@ -6,9 +6,9 @@ from sqlalchemy.orm import Session
 
 from app.core.database import Database
 from app.data.settings.service import get_settings
-from app.data.stock.ledger import Account, read_accounts
+from app.data.stock.ledger import Account, Balance, read_accounts
 from app.data.stock.models import ProductCheckpoint, StockCheckpoint
-from app.data.stock.product_ledger import ProductAccount, read_product_accounts
+from app.data.stock.product_ledger import ProductAccount, ProductBalance, read_product_accounts
 
 WEEK = dt.timedelta(weeks=1)
 
@@ -38,7 +38,7 @@ def _of_account(hub: str, account: Account, until: dt.date) -> list[StockCheckpo
     last_of_week = {
         _monday_of(balance.date) + WEEK: balance
         for balance in account.balances_from(start)
-        if balance.date < until and (balance.supply or balance.approved or balance.returned)
+        if balance.date < until and _has_flows(balance)
     }
     return [
         StockCheckpoint(hub=hub, date=monday, counted_on=balance.counted_on, carried=balance.overnight)
@@ -52,9 +52,13 @@ def _of_products(hub: str, account: ProductAccount, until: dt.date) -> list[Prod
     last_of_week = {
         _monday_of(balance.date) + WEEK: balance
         for balance in account.balances_from(start)
-        if balance.date < until and (balance.date in account.counts or balance.approved or balance.returned)
+        if balance.date < until and (balance.date in account.counts or _has_flows(balance))
     }
     return [ProductCheckpoint(hub=hub, date=monday, carried=each.overnight) for monday, each in last_of_week.items()]
+
+
+def _has_flows(balance: Balance | ProductBalance) -> bool:
+    return any((balance.supply, balance.approved, balance.returned, balance.arrivals, balance.departures))
 
 
 def _monday_of(date: dt.date) -> dt.date:

@@ -1,4 +1,4 @@
-"""A hub's stock on any day: the last count, plus supply, less the approved plans since, plus what came back."""
+"""A hub's stock on any day: the last count, plus what has come in or come back since, less what has gone out."""
 
 import datetime as dt
 from collections import defaultdict
@@ -11,7 +11,7 @@ from sqlalchemy import ScalarSelect, and_, func, select
 from sqlalchemy.orm import Session, aliased
 
 from app.data.network.models import HubRow
-from app.data.stock.models import Shipment, StockCheckpoint, StockCount, Supply
+from app.data.stock.models import Shipment, StockCheckpoint, StockCount, StockMovement, Supply
 from solvers import tidy
 
 
@@ -19,7 +19,7 @@ from solvers import tidy
 class Balance:
     """The stock of one counted hub on one day.
 
-    `left` goes below zero if a count or supply was lowered after an approval.
+    `left` goes below zero if a count, supply or arrival was lowered after an approval or a booking.
     """
 
     date: dt.date
@@ -30,15 +30,24 @@ class Balance:
     approved: float
     returned: float = 0
     """What comes back undelivered that evening."""
+    arrivals: float = 0
+    """What booked transfers bring that morning."""
+    departures: float = 0
+    """What booked transfers take, after the arrivals and before the trucks load."""
+
+    @property
+    def morning(self) -> float:
+        """The stock after the day's supply and arrivals, before anything leaves."""
+        return tidy(self.carried + self.supply + self.arrivals)
 
     @property
     def opening(self) -> float:
-        """The stock that the day can be planned with, including its supply."""
-        return max(0.0, tidy(self.carried + self.supply))
+        """The stock that the day can be planned with, after its supply and its transfers."""
+        return max(0.0, tidy(self.morning - self.departures))
 
     @property
     def left(self) -> float:
-        return tidy(self.carried + self.supply - self.approved)
+        return tidy(self.morning - self.departures - self.approved)
 
     @property
     def overnight(self) -> float:
@@ -51,7 +60,7 @@ class Balance:
 
 @dataclass
 class Account:
-    """One hub's counts, supplies and shipments by date.
+    """One hub's counts, supplies, transfers and shipments by date.
 
     They begin at a count or a checkpoint, or before the hub's first count.
     """
@@ -61,6 +70,8 @@ class Account:
     supplies: dict[dt.date, float] = field(default_factory=dict)
     shipments: dict[dt.date, float] = field(default_factory=lambda: defaultdict(float))
     returns: dict[dt.date, float] = field(default_factory=lambda: defaultdict(float))
+    arrivals: dict[dt.date, float] = field(default_factory=lambda: defaultdict(float))
+    departures: dict[dt.date, float] = field(default_factory=lambda: defaultdict(float))
 
     def balance_on(self, date: dt.date) -> Balance:
         return next(self.balances_from(date))
@@ -68,19 +79,19 @@ class Account:
     def balances_from(self, first: dt.date) -> Iterator[Balance]:
         """Yield the balance of `first`, and then that of each later day with an entry."""
         counted_on, carried = (self.checkpoint.counted_on, self.checkpoint.carried) if self.checkpoint else (None, 0.0)
-        for date in sorted({first, *self.counts, *self.supplies, *self.shipments}):
+        flows = self.supplies, self.shipments, self.returns, self.arrivals, self.departures
+        for date in sorted({first}.union(self.counts, *flows)):
             if date in self.counts:
                 counted_on, carried = date, self.counts[date]
-            supply, approved, returned = (each.get(date, 0) for each in (self.supplies, self.shipments, self.returns))
+            supply, approved, _, arrivals, departures = figures = [each.get(date, 0) for each in flows]
             if counted_on is None:
                 # The first count stands in for each earlier day. It was taken after that day's plan had shipped, so
                 # it cannot show that plan to be short.
                 first_count_date, first_count = min(self.counts.items())
-                balance = Balance(
-                    date, first_count_date, max(first_count, approved - supply), supply, approved, returned
-                )
+                needed = approved + departures - supply - arrivals
+                balance = Balance(date, first_count_date, max(first_count, needed), *figures)
             else:
-                balance = Balance(date, counted_on, carried, supply, approved, returned)
+                balance = Balance(date, counted_on, carried, *figures)
             carried = balance.overnight
             if date >= first:
                 yield balance
@@ -93,7 +104,7 @@ class Account:
         return min([today, *takewhile(lambda day: day.date not in self.counts, later)], key=lambda day: day.left)
 
     def available_on(self, date: dt.date) -> float:
-        """Return what the plans of `date` may ship in all without leaving a later approved day short."""
+        """Return what the plans of `date` may ship in all without leaving a later plan or transfer short."""
         today = self.balance_on(date)
         return min(today.opening, tidy(today.approved + max(0.0, self.tightest_from(date).left)))
 
@@ -121,7 +132,7 @@ def read_accounts(session: Session, first: dt.date, last: dt.date = dt.date.max)
             accounts[hub], start = Account(), last_count_date
         hubs_by_start[start].append(hub)
 
-    def entries(table: type[StockCount | Supply | Shipment], *more: Any) -> Iterator[Any]:
+    def entries(table: type[StockCount | Supply | Shipment | StockMovement], *more: Any) -> Iterator[Any]:
         columns = select(table.hub, table.date, table.quantity, *more)
         for start, hubs in hubs_by_start.items():
             yield from session.execute(columns.where(table.hub.in_(hubs), table.date.between(start, last)))
@@ -133,6 +144,8 @@ def read_accounts(session: Session, first: dt.date, last: dt.date = dt.date.max)
     for hub, day, quantity, returned in entries(Shipment, Shipment.returned):
         accounts[hub].shipments[day] += quantity
         accounts[hub].returns[day] += returned
+    for hub, day, quantity, is_arrival in entries(StockMovement, StockMovement.is_arrival):
+        (accounts[hub].arrivals if is_arrival else accounts[hub].departures)[day] += quantity
     return accounts
 
 

@@ -6,6 +6,7 @@ from sqlalchemy.orm import Mapped, mapped_column
 from app.core.columns import Base, Json, Source
 from app.data.network.models import HubRow
 from app.data.products.amounts import Amounts
+from app.data.transfers.models import TransferRow
 
 
 class StockCount(Base):
@@ -48,8 +49,23 @@ class Shipment(Base):
     returned_items: Mapped[Amounts | None] = mapped_column(Json)
 
 
+class StockMovement(Base):
+    """One end of a booked transfer: what it takes from a hub or brings to it, in the morning before the trucks load."""
+
+    __tablename__ = "stock_movements"
+    __table_args__ = (Index(None, "hub", "date"),)
+
+    transfer_id: Mapped[int] = mapped_column(ForeignKey(TransferRow.id, ondelete="CASCADE"), primary_key=True)
+    is_arrival: Mapped[bool] = mapped_column(primary_key=True)
+    hub: Mapped[str] = mapped_column(ForeignKey(HubRow.id, ondelete="CASCADE"))
+    date: Mapped[dt.date] = mapped_column(index=True)
+    quantity: Mapped[float]
+    """The goods that name no product."""
+    items: Mapped[Amounts | None] = mapped_column(Json)
+
+
 class StockCheckpoint(Base):
-    """The stock that a hub carried into a day. It is only a cache of the three tables above.
+    """The stock that a hub carried into a day. It is only a cache of the four tables above.
 
     Triggers on those tables delete a hub's checkpoints after the date of any row that changes, even by a cascade. A
     migration that rebuilds one of the tables on SQLite must create its triggers again.
@@ -76,7 +92,7 @@ class ProductEntry(Base):
 
 
 class ProductCheckpoint(Base):
-    """The same cache as `StockCheckpoint`, for products. Its triggers are on `product_entries` and `shipments`."""
+    """The same cache for products. Its triggers are on `product_entries`, `shipments` and `stock_movements`."""
 
     __tablename__ = "product_checkpoints"
 

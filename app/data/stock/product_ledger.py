@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 
 from app.data.network.models import HubRow
 from app.data.products.amounts import Amounts, less, total
-from app.data.stock.models import ProductCheckpoint, ProductEntry, Shipment
+from app.data.stock.models import ProductCheckpoint, ProductEntry, Shipment, StockMovement
 
 
 @dataclass(frozen=True)
@@ -25,11 +25,23 @@ class ProductBalance:
     approved: Amounts
     returned: Amounts
     """What comes back undelivered that evening."""
+    arrivals: Amounts
+    departures: Amounts
     is_after_first_count: bool
 
     @cached_property
+    def morning(self) -> Amounts:
+        """The stock after the day's supply and arrivals, before anything leaves."""
+        return total((self.carried, self.supply, self.arrivals)) if self.supply or self.arrivals else self.carried
+
+    @cached_property
     def opening(self) -> Amounts:
-        return total((self.carried, self.supply)) if self.supply else self.carried
+        return less(self.morning, self.departures) if self.departures else self.morning
+
+    @property
+    def lacking(self) -> Amounts:
+        """The items that the day's transfers and approved plans take beyond the stock."""
+        return less(total((self.departures, self.approved)), self.morning)
 
     @cached_property
     def left(self) -> Amounts:
@@ -42,7 +54,7 @@ class ProductBalance:
 
 @dataclass
 class ProductAccount:
-    """One hub's counts, supplies and shipments of products by date, from a checkpoint on or from the beginning."""
+    """One hub's counts, supplies, transfers and shipments of products by date, from a checkpoint or the beginning."""
 
     first_count: dt.date
     checkpoint: ProductCheckpoint | None = None
@@ -50,6 +62,8 @@ class ProductAccount:
     supplies: dict[dt.date, Amounts] = field(default_factory=dict)
     shipments: dict[dt.date, Amounts] = field(default_factory=lambda: defaultdict(dict))
     returns: dict[dt.date, Amounts] = field(default_factory=lambda: defaultdict(dict))
+    arrivals: dict[dt.date, Amounts] = field(default_factory=lambda: defaultdict(dict))
+    departures: dict[dt.date, Amounts] = field(default_factory=lambda: defaultdict(dict))
 
     def balance_on(self, date: dt.date) -> ProductBalance:
         return next(self.balances_from(date))
@@ -57,14 +71,16 @@ class ProductAccount:
     def balances_from(self, first: dt.date) -> Iterator[ProductBalance]:
         """Yield the balance of `first`, and then that of each later day with an entry."""
         carried = self.checkpoint.carried if self.checkpoint else {}
-        for date in sorted({first, *self.counts, *self.supplies, *self.shipments, *self.returns}):
+        flows = self.supplies, self.shipments, self.returns, self.arrivals, self.departures
+        for date in sorted({first}.union(self.counts, *flows)):
             if date <= self.first_count:
                 # The first count stands in for each earlier day, and nothing earlier lasts beyond it.
                 carried = self.counts[self.first_count]
             if date <= self.first_count or self.counts.get(date):
                 carried = {id: items for id, items in (carried | self.counts.get(date, {})).items() if items}
-            supply, approved, returned = (each.get(date, {}) for each in (self.supplies, self.shipments, self.returns))
-            balance = ProductBalance(date, carried, supply, approved, returned, date > self.first_count)
+            supply, approved, returned, arrivals, departures = (each.get(date, {}) for each in flows)
+            is_after = date > self.first_count
+            balance = ProductBalance(date, carried, supply, approved, returned, arrivals, departures, is_after)
             if date >= first:
                 yield balance
             carried = balance.overnight
@@ -103,6 +119,10 @@ def read_product_accounts(session: Session, first: dt.date, last: dt.date = dt.d
         for date, items, returned in session.execute(shipments.where(Shipment.date.between(*span))):
             account.shipments[date] = total((account.shipments[date], items or {}))
             account.returns[date] = total((account.returns[date], returned or {}))
+        movements = select(StockMovement.date, StockMovement.items, StockMovement.is_arrival).filter_by(hub=hub)
+        for date, items, is_arrival in session.execute(movements.where(StockMovement.date.between(*span))):
+            moved = account.arrivals if is_arrival else account.departures
+            moved[date] = total((moved[date], items or {}))
         accounts[hub] = account
     return accounts
 

@@ -71,13 +71,13 @@ class _HubProjection:
         return less(wanted, taken)
 
     def _to_spare(self, date: dt.date) -> Amounts:
-        """Return the least that is left of each product on `date` or a later approved day before its next count."""
+        """Return the least that is left of each product on `date` or a later day before its next count."""
         spare = dict(self._balances[date].left)
         recounted: set[str] = set()
         for day, balance in self._balances.items() if date >= self.account.first_count else ():
             if day > date:
                 recounted.update(self.account.counts.get(day, ()))
-                for id in balance.approved.keys() - recounted:
+                for id in {*balance.approved, *balance.departures} - recounted:
                     spare[id] = min(spare.get(id, 0), balance.left.get(id, 0))
         return spare
 

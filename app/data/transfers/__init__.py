@@ -1,0 +1,1 @@
+"""Booked transfers between hubs and orders from suppliers."""

@@ -1,0 +1,1 @@
+"""Booking transfers and orders from suppliers, and recording what becomes of them."""
