@@ -12,6 +12,7 @@ CHECKPOINTS = ("stock_checkpoints", "product_checkpoints")
 
 
 def upgrade() -> None:
+    op.add_column("supplies", sa.Column("source", sa.String(), server_default="supplied", nullable=False))
     _create_transfers()
     op.create_table(
         "stock_movements",

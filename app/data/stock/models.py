@@ -28,6 +28,7 @@ class Supply(Base):
     hub: Mapped[str] = mapped_column(ForeignKey(HubRow.id, ondelete="CASCADE"), primary_key=True)
     date: Mapped[dt.date] = mapped_column(primary_key=True, index=True)
     quantity: Mapped[float]
+    source: Mapped[Source] = mapped_column(default="supplied", server_default="supplied")
 
 
 class Shipment(Base):

@@ -33,7 +33,7 @@ def stated_stock(session: Session, date: dt.date) -> dict[str, float]:
 
 def record_supply(session: Session, hub: str, date: dt.date, quantity: float) -> None:
     """Store a hub's whole supply for `date`. It replaces any earlier figure, and is not added to it."""
-    session.merge(Supply(hub=hub, date=date, quantity=quantity))
+    session.merge(Supply(hub=hub, date=date, quantity=quantity, source="supplied"))
 
 
 def _record(session: Session, table: Entries, hub: str, date: dt.date, quantity: float) -> None:
