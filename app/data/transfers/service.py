@@ -76,7 +76,9 @@ def bookings_of(session: Session, rows: Iterable[TransferRow]) -> list[Booking]:
         for prefix, goods in (("", row.goods), ("arriving_", row.arriving)):
             derived[f"{prefix}quantity"] = catalog.load(goods)
             derived[f"{prefix}quantities"] = goods if lines_of(row.goods) else None
-        return Booking.model_validate(derived | {name: getattr(row, name) for name in Booking.model_fields.keys() - derived.keys()})
+        return Booking.model_validate(
+            derived | {name: getattr(row, name) for name in Booking.model_fields.keys() - derived.keys()}
+        )
 
     return [shown(row) for row in rows]
 

@@ -28,7 +28,7 @@ def book_transfers(session: Session, wanted: Sequence[NewTransfer], actor: str) 
     """Book all of `wanted` or none, and return the bookings in the same order. One may feed another.
 
     One that is booked already, by its advice or its reference, is returned as it is. Raises `InputError` for one that
-    its lane does not allow or that lies in the past, and `ConflictError` if the lane is full or the hub lacks the goods.
+    its lane does not allow or that lies in the past, and `ConflictError` if the lane is full or the hub lacks goods.
     """
     rows: dict[int, TransferRow] = {}
     new: list[TransferRow] = []

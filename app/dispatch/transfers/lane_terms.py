@@ -91,7 +91,10 @@ def _loads_for(lane: LaneRow, load: float, request: NewTransfer, wording: Wordin
 
 def _check_room(session: Session, lane: LaneRow, loads: int, request: NewTransfer) -> None:
     date = request.leaves_on
-    if lane.max_loads is not None and loads + (taken := booked_loads(session, date, date)[date][lane.id]) > lane.max_loads:
+    if (
+        lane.max_loads is not None
+        and loads + (taken := booked_loads(session, date, date)[date][lane.id]) > lane.max_loads
+    ):
         others = f", with {taken:,} booked already" if taken else ""
         cause = f"needs {loads:,} of the lane's loads, and it takes at most {lane.max_loads:,} a day{others}"
         raise ConflictError(cause, record=request_name(request))
