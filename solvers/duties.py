@@ -206,8 +206,8 @@ class Duty:
     def _sequence_faults(self) -> Iterator[Fault]:
         problem, truck, day = self.problem, self.truck, [*self.kept, *self.routes]
         first, name = day[0].start_hub, self._hub_name
-        if truck.hub is not None and truck.hub != first and not self.kept:
-            yield Fault(0, "home_hub", f"starts at {name(first)}, but its truck stands at {name(truck.hub)}")
+        if not self.kept and (stands_at := problem.start_of(truck, self.vehicle)) not in (None, first):
+            yield Fault(0, "home_hub", f"starts at {name(first)}, but its truck stands at {name(stands_at or '')}")
         if self.vehicle in (problem.reserved_vehicles or {}).get(truck.id, ()):
             yield Fault(0, "vehicle", f"uses {vehicle_name(truck, self.vehicle)}, which is not available")
         elif problem.under_way and self.vehicle in (problem.under_way.broken_down or {}).get(truck.id, ()):

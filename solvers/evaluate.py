@@ -18,6 +18,7 @@ from solvers.loads import SplitRule
 from solvers.plan import HubBalance, Route, RouteOutline, StopOutline, Totals
 from solvers.problem import Problem, Retailer
 from solvers.products import Catalog, added, remaining
+from solvers.starting_places import StartingPlaces
 from solvers.timetable import Call
 from solvers.vehicles import number_vehicles, truck_surplus, vehicle_days
 
@@ -63,6 +64,7 @@ class Evaluator:
         self.retailer_numbers = {retailer.id: number for number, retailer in enumerate(problem.retailers)}
         self.catalog = Catalog(problem.products)
         self.kept = KeptTrips(problem, self.catalog)
+        self.places = StartingPlaces(problem, self.kept)
         self._split_rule = SplitRule(problem)
 
     def may_be_split(self, retailer: str) -> bool:
@@ -106,7 +108,7 @@ class Evaluator:
         """
         days = vehicle_days(outlines) if days is None else days
         kept, missing = self.kept.match(outlines, days)
-        trips, first_trips = self._trips(outlines, kept), [outlines[day[0]] for day in days]
+        trips, first_trips = self._trips(outlines, kept), self.places.numbered([outlines[day[0]] for day in days])
         by_index, violations = dict(kept), [self._changed(trip, index) for trip, index in missing]
         for day, vehicle in zip(days, number_vehicles(first_trips, self.kept.taken_numbers), strict=True):
             done, ahead = _parted(day, kept)
@@ -252,12 +254,16 @@ class Evaluator:
     def _check_fleet(self, planned: Sequence[Route], routes: Sequence[Route]) -> Iterator[Violation]:
         """Yield the violations of the fleet's size and of its balance. `planned` are the `routes` that are not kept."""
         committed = Counter(truck for truck, _ in self.kept.committed)
-        starting = (r.truck for r in planned if r.trip == 1 and (r.truck, r.vehicle) not in self.kept.committed)
-        for truck, more in Counter(starting).items():
+        starting = [r for r in planned if r.trip == 1 and (r.truck, r.vehicle) not in self.kept.committed]
+        overused = dict(self.places.overused(starting))
+        for truck, more in Counter(route.truck for route in starting).items():
+            name = self.trucks[truck].name or truck
             if (used := committed[truck] + more) > (count := self.trucks[truck].count):
-                name = self.trucks[truck].name or truck
                 users = "routes use" if self.trucks[truck].max_trips == 1 else "vehicles are of"
                 yield Violation("fleet", f"{used} {users} truck {name}, of which there are {count}.")
+            elif truck in overused:
+                text = f"without a start of their own number {self.places.others(truck)}, not {overused[truck]}"
+                yield Violation("home_hub", f"The vehicles of truck {name} {text}.")
         if self.problem.network == "balanced":
             # After a breakdown, there may be no way to make up for the trips that have begun.
             excused = truck_surplus(self.kept.trips)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from itertools import chain
 from typing import Annotated, Any, Self, TypeVar
@@ -320,6 +321,12 @@ class Problem(Rules):
     reserved_vehicles: dict[Id, tuple[VehicleNumber, ...]] | None = Field(
         None, description="By truck id, the numbers of vehicles that work elsewhere. They are not part of `count`."
     )
+    vehicle_starts: dict[Id, dict[Id, tuple[VehicleNumber, ...]]] | None = Field(
+        None,
+        exclude_if=is_absent,
+        description="By truck id and hub id, the numbers of vehicles that start there, whatever their truck's `hub`. "
+        "They are part of `count`, unless they are reserved.",
+    )
     under_way: UnderWay | None = Field(
         None, exclude_if=is_absent, description="To plan the rest of a day: the time, and the trips that have begun."
     )
@@ -330,6 +337,11 @@ class Problem(Rules):
     def sites(self) -> tuple[Site, ...]:
         """The hubs and then the retailers, which is the order of the matrices."""
         return (*self.hubs, *self.retailers)
+
+    def start_of(self, truck: Truck, vehicle: int) -> str | None:
+        """Return the id of the hub at which this vehicle of `truck` must begin its day, or None if any will do."""
+        starts = (self.vehicle_starts or {}).get(truck.id, {})
+        return next((hub for hub, numbers in starts.items() if vehicle in numbers), truck.hub)
 
     @model_validator(mode="before")
     @classmethod
@@ -362,6 +374,7 @@ class Problem(Rules):
     def _consistent(self) -> Self:
         self._check_ids()
         self._check_fleet()
+        self._check_starts()
         if self.under_way:
             hubs, shops, trucks = ({each.id for each in kind} for kind in (self.hubs, self.retailers, self.trucks))
             self.under_way.check(hubs, shops, trucks, Catalog(self.products))
@@ -397,6 +410,26 @@ class Problem(Rules):
             raise InputError(
                 f"name {len(measures)} measures in capacities; the limit is {MAX_MEASURES}", field="trucks"
             )
+
+    def _check_starts(self) -> None:
+        trucks, hubs = {truck.id: truck for truck in self.trucks}, {hub.id for hub in self.hubs}
+        out = {*self.under_way.days, *self.under_way.broken_vehicles} if self.under_way else set()
+        for id, by_hub in (self.vehicle_starts or {}).items():
+            listed = Counter(chain.from_iterable(by_hub.values()))
+            reserved, busy = set((self.reserved_vehicles or {}).get(id, ())), {n for truck, n in out if truck == id}
+            if id not in trucks:
+                cause = f"names {quoted(id)}, which is not one of the trucks"
+            elif unknown := sorted(by_hub.keys() - hubs):
+                cause = f"names {quoted(unknown[0])}, which is not one of the hubs"
+            elif twice := [number for number, times in listed.items() if times > 1]:
+                cause = f"has vehicle {twice[0]} of truck {quoted(id)} twice"
+            elif (placed := len(listed.keys() - reserved - busy)) > (
+                free := max(0, trucks[id].count - len(busy - reserved))
+            ):
+                cause = f"places more vehicles of truck {quoted(id)} than are free: {placed:,} of {free:,}"
+            else:
+                continue
+            raise InputError(cause, field="vehicle_starts")
 
     def _check_matrix(self, field: str, matrix: Matrix | None) -> None:
         if matrix is None:

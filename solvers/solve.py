@@ -26,7 +26,8 @@ def solve(
     `problem` is the day. `options` choose the method, the time limit in seconds, the seed and the threads.
 
     `start` are routes to search from, such as an earlier plan's. If they are a valid plan, the result is no worse.
-    Stops and routes that name something which has since gone are dropped. Vehicles keep their numbers.
+    Stops and routes that name something which has since gone are dropped. Vehicles keep their numbers,
+    unless `vehicle_starts` has them elsewhere.
     `locked` routes stay as they are and come first in the plan, which then claims no optimum and no bound. Their
     vehicles get no other trips. On a day that is `under_way`, the trips that have begun come before them.
 
@@ -42,6 +43,7 @@ def solve(
     # Numba and HiGHS take most of a second to import, which those who only read or check plans need not wait for.
     from solvers.choose import check_method
     from solvers.pipeline.compilation import compile_for
+    from solvers.pipeline.from_starts import FromStarts
     from solvers.pipeline.planner import make_plan
     from solvers.pipeline.rest_of_day import RestOfDay
 
@@ -53,7 +55,10 @@ def solve(
     def planned(work: Callable[[], Plan], report: Callable[[Progress], None] | None) -> Plan:
         return supervise(work, clock, started, options.time_limit, report, should_stop)
 
-    if problem.under_way:
+    if problem.vehicle_starts:
+        ordinary = partial(solve, should_stop=should_stop)
+        plan = FromStarts(problem, options, started, ordinary, on_progress).plan(start, locked)
+    elif problem.under_way:
         rest = RestOfDay(problem, locked)
         plan = planned(
             lambda: rest.whole_plan(make_plan(rest.problem, options, rest.start(start), (), clock)),

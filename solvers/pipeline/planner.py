@@ -10,10 +10,10 @@ from solvers.arrays.shortages import fleet_shortage, stock_shortage
 from solvers.choose import BASELINES, MethodResult
 from solvers.clock import Clock
 from solvers.distances import Distances
-from solvers.errors import SolverError
 from solvers.evaluate import Evaluation, Evaluator
 from solvers.mip.exact import BoundedSolution
 from solvers.options import Options
+from solvers.pipeline.derived import checked
 from solvers.pipeline.leftover_stock import distribute_leftover_stock
 from solvers.pipeline.product_days import plan_with_products
 from solvers.pipeline.product_reasons import explain_given
@@ -33,6 +33,8 @@ EVALUATION_SECONDS_PER_VISIT, LEFTOVER_STOCK_SECONDS_PER_VISIT = 5e-5, 1e-4
 OVERTIME_SECONDS_PER_VISIT = 1e-5
 """On a large day, the first plan often takes all of the overtime that a chain allows it."""
 CUT = "Stock is short, so deliveries were cut in proportion. What follows is about the orders as they were cut."
+GIVEN_IS_BEST = "The search found nothing better than the given plan."
+NOT_IN_START = UnservedReason("no_place_found", "The given plan leaves it out. More stock or trucks may help.")
 FIRST_STAGE = {
     "mip": "The exact method (MIP) planned whole orders and full truckloads.",
     "sa": "Simulated annealing planned whole orders and full truckloads.",
@@ -75,9 +77,7 @@ def make_plan(
     if given:
         routes = with_earlier_numbers(residual.instance.problem, routes, given.routes)
 
-    evaluation = evaluator.evaluate([*locked, *routes])
-    if evaluation.violations:
-        raise SolverError(f"{result.method} made an invalid plan. {evaluation.violations[0].message}")
+    evaluation = checked(evaluator, [*locked, *routes], result.method)
     # The given routes can beat the search: they may split or cut orders differently, or serve priorities better.
     lacks_products = problem.products and any(why.reason == "stock" for why in reasons.values())
     is_shared = cut or (problem.cut_in_proportion and lacks_products)
@@ -87,7 +87,7 @@ def make_plan(
     if given and is_comparable and outranks(problem, given, evaluation):
         evaluation = given
         reasons = explain_given(evaluator, residual.instance, given.routes, clock) if problem.products else {}
-        result = unproven(result, "The search found nothing better than the given plan.")
+        result = unproven(result, GIVEN_IS_BEST)
     if cut:
         reasons = {order.retailer: cut.reason for order in evaluation.left_behind} | reasons
     if locked:
@@ -157,9 +157,8 @@ def _publish(
     problem: Problem, options: Options, result: MethodResult, evaluation: Evaluation, reasons: dict[str, UnservedReason]
 ) -> Plan:
     """Assemble the plan that the caller gets."""
-    not_in_start = UnservedReason("no_place_found", "The given plan leaves it out. More stock or trucks may help.")
     unserved = tuple(
-        Unserved(**dict(order), **reasons.get(order.retailer, not_in_start)._asdict())
+        Unserved(**dict(order), **reasons.get(order.retailer, NOT_IN_START)._asdict())
         for order in evaluation.left_behind
     )
     cost, bounded = evaluation.totals.cost, result.bounded

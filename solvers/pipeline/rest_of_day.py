@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from solvers.distances import Distances
-from solvers.errors import SolverError
 from solvers.evaluate import Evaluator
 from solvers.fields import TOLERANCE, clock_minutes, clock_text
 from solvers.kept_trips import driving_since_break, first_loading
 from solvers.options import Progress
+from solvers.pipeline.derived import checked, restated, unused_id
 from solvers.pipeline.residual import settle, without_settled
 from solvers.plan import Plan, Route, RouteOutline, Unserved
 from solvers.problem import Problem, Truck
@@ -42,9 +42,7 @@ class RestOfDay:
         ids = set(self._whole.trucks)
         for key in sorted(kept.committed - kept.broken - self._locked):
             if truck := _going_on(whole, self._whole.trucks[key[0]], kept.days[key]):
-                id = f"{key[0]} like vehicle {key[1]}"
-                while id in ids:
-                    id += "'"
+                id = unused_id(f"{key[0]} like vehicle {key[1]}", ids)
                 self._going_on[key] = truck.model_copy(update={"id": id})
 
         starts, ends = span_minutes(whole.day)
@@ -83,17 +81,14 @@ class RestOfDay:
             trip = len(self._whole.kept.days[key]) + (route.trip or 1)
             return route.model_copy(update={"truck": key[0], "vehicle": key[1], "trip": trip})
 
-        evaluation = self._whole.evaluate([*self._settled, *map(of_its_vehicle, rest.routes)])
-        if evaluation.violations:
-            raise SolverError(f"{rest.method} made an invalid plan. {evaluation.violations[0].message}")
+        evaluation = checked(self._whole, [*self._settled, *map(of_its_vehicle, rest.routes)], rest.method)
         reasons = {entry.retailer: entry for entry in rest.unserved}
         unserved = tuple(
             Unserved(**dict(order), **self._why(reasons.get(order.retailer))) for order in evaluation.left_behind
         )
         reason = f"The rest of the day was planned from {self._now}. {ABOUT_THE_REST} {rest.method_reason}"
-        changes = {name: getattr(evaluation, name) for name in ("routes", "hubs", "totals")}
-        changes |= {"status": "partial" if unserved else "feasible", "lower_bound": None, "gap": None}
-        return rest.model_copy(update=changes | {"unserved": unserved, "method_reason": reason})
+        claims = {"status": "partial" if unserved else "feasible", "lower_bound": None, "gap": None}
+        return restated(rest, evaluation, unserved=unserved, method_reason=reason, **claims)
 
     def _why(self, entry: Unserved | None) -> dict[str, str]:
         """Return the reason and the message for an order, given its `entry` in the plan of `problem`."""
