@@ -7,6 +7,7 @@ from app.data.orders.orders import Order
 from solvers import TOLERANCE, Hub
 
 CARRIED_PRIORITY = HIGHEST_PRIORITY + 1
+MUST_CUT = "The stock cannot cover the shops with carried orders in full, so deliveries may be cut."
 
 
 def priorities_of(orders: Mapping[str, Order], stored: Mapping[str, int]) -> dict[str, int]:

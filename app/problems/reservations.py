@@ -102,12 +102,16 @@ def reserved_by_others(cluster: str | None, reservations: Mapping[str, Reservati
 
     It is empty for the whole network (None), whose plan would replace those of all clusters.
     """
+    return reserved_by({other: each for other, each in reservations.items() if cluster and other != cluster})
+
+
+def reserved_by(reservations: Mapping[str, Reservation]) -> Reserved:
+    """Return the sum of `reservations`, which are given by cluster."""
     reserved = Reserved()
-    for other, reservation in reservations.items():
-        if cluster and other != cluster:
-            reserved.trucks.update(reservation.trucks)
-            reserved.retailers |= dict.fromkeys(reservation.retailers, other)
-            reserved.vehicles |= dict.fromkeys(reservation.vehicles, other)
+    for cluster, reservation in reservations.items():
+        reserved.trucks.update(reservation.trucks)
+        reserved.retailers |= dict.fromkeys(reservation.retailers, cluster)
+        reserved.vehicles |= dict.fromkeys(reservation.vehicles, cluster)
     return reserved
 
 

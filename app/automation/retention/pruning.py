@@ -15,8 +15,10 @@ from app.core.database import Database
 from app.core.outbox.models import DeliveryRow
 from app.data.approvals.models import IS_APPROVED
 from app.data.plans.models import PlanRow, RunRow
+from app.data.weeks.models import WeekRow
 from app.dispatch.run_removal import delete_run
 from app.runs.planning.queue import delete_finished_jobs
+from app.runs.weeks.service import delete_week
 
 ACTOR = "retention"
 RUNS_AT_ONCE, ROWS_AT_ONCE = 20, 2_000
@@ -38,6 +40,9 @@ def prune(database: Database, now: dt.datetime) -> None:
         deleted["runs"] = _in_batches(
             database, _expired_runs(cutoff(retention.run_days)).limit(RUNS_AT_ONCE), _delete_runs
         )
+        deleted["weeks"] = _in_batches(
+            database, _expired_weeks(cutoff(retention.run_days)).limit(RUNS_AT_ONCE), _delete_weeks
+        )
         delete_finished_jobs(database.url, before=cutoff(retention.run_days))
     if retention.audit_days:
         entries = select(AuditRow.id).where(AuditRow.at < cutoff(retention.audit_days)).limit(ROWS_AT_ONCE)
@@ -55,12 +60,19 @@ def _expired_runs(cutoff: dt.datetime) -> Select[str]:
     """
     derived = aliased(RunRow)
     return select(RunRow.id).where(
+        ~RunRow.is_week,
         RunRow.finished_at < cutoff,
         RunRow.date.is_(None) | (RunRow.date < cutoff.date()),
         ~IS_APPROVED,
         ~exists().where(PlanRow.run_id == RunRow.id, PlanRow.created_at >= cutoff),
         ~exists().where(derived.parent == RunRow.id, (derived.purpose != "replan") | derived.finished_at.is_(None)),
     )
+
+
+def _expired_weeks(cutoff: dt.datetime) -> Select[str]:
+    """Return a query for the ids of the weeks whose planning and whose last day are both older than `cutoff`."""
+    is_over = WeekRow.last_date.is_(None) | (WeekRow.last_date < cutoff.date())
+    return select(WeekRow.id).join(RunRow).where(RunRow.finished_at < cutoff, is_over)
 
 
 def _in_batches(database: Database, expired: Select[Any], remove: Callable[[Session, Sequence[Any]], None]) -> int:
@@ -80,6 +92,11 @@ def _in_batches(database: Database, expired: Select[Any], remove: Callable[[Sess
 def _delete_runs(session: Session, ids: Sequence[str]) -> None:
     for id in ids:
         delete_run(session, id)
+
+
+def _delete_weeks(session: Session, ids: Sequence[str]) -> None:
+    for id in ids:
+        delete_week(session, id)
 
 
 def _delete_rows(key: InstrumentedAttribute[Any], session: Session, ids: Sequence[Any]) -> None:

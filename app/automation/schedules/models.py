@@ -8,6 +8,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from app.core.columns import Base, Json
 from app.core.dates import now
 from app.data.plans.models import RunRow
+from app.data.weeks.models import WeekRow
 
 Outcome = Literal["planning", "planned", "approved", "partial", "failed", "missed", "cancelled"]
 Reason = Literal[
@@ -38,6 +39,7 @@ class ScheduleRow(Base):
     weekdays: Mapped[list[str]] = mapped_column(Json)
     time_zone: Mapped[str]
     days_ahead: Mapped[int]
+    days: Mapped[int] = mapped_column(default=1, server_default="1")
     options: Mapped[dict[str, Any]] = mapped_column(Json)
     """The fields of a `ScheduleOptions`, as JSON."""
     compute_forecasts: Mapped[bool]
@@ -75,6 +77,8 @@ class FiringRow(Base):
     """The day to plan."""
     cluster: Mapped[str | None]
     run_id: Mapped[str | None] = mapped_column(ForeignKey(RunRow.id, ondelete="SET NULL"), index=True)
+    week_id: Mapped[str | None] = mapped_column(ForeignKey(WeekRow.id, ondelete="SET NULL"), index=True)
+    """The week that it plans, if it plans several days. Its run is then the first day's, once the week has a plan."""
     outcome: Mapped[Outcome] = mapped_column(index=True)
     reason: Mapped[Reason | None]
     cause: Mapped[str | None]
@@ -83,6 +87,7 @@ class FiringRow(Base):
 
     schedule: Mapped[ScheduleRow] = relationship()
     run: Mapped[RunRow | None] = relationship()
+    week: Mapped[WeekRow | None] = relationship()
 
     def end(self, outcome: Outcome, reason: Reason | None = None, cause: str | None = None) -> None:
         self.outcome, self.reason, self.cause = outcome, reason, cause

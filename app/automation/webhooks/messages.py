@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from app.core.outbox.models import DeliveryRow, TestEvent
 from app.dispatch.deliveries.messages import ClosingEventData, DeliveriesEventData
-from app.runs.planning.messages import ApprovalEventData, RunEventData
+from app.runs.planning.messages import ApprovalEventData, RunEventData, WeekEventData
 
 
 class _Event(BaseModel):
@@ -34,6 +34,11 @@ class DeliveriesEvent(_Event):
 class ClosingEvent(_Event):
     type: Literal["day.closed"]
     data: ClosingEventData
+
+
+class WeekEvent(_Event):
+    type: Literal["week.planned", "week.failed"]
+    data: WeekEventData
 
 
 class OtherEvent(_Event):

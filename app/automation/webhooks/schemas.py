@@ -24,7 +24,8 @@ class WebhookRequest(Record):
     url: Url = Field(description="An http or https URL. `user:password@` in it is sent as basic authentication.")
     name: Id | None = Field(None, description="If absent, the URL's host.")
     events: Events = Field(
-        list(get_args(PlanningEvent)), description="The events to send. If absent, all but those of deliveries."
+        list(get_args(PlanningEvent)),
+        description="The events to send. If absent, those of runs, approvals and schedules.",
     )
     enabled: Switch = True
 

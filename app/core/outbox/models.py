@@ -11,7 +11,7 @@ from app.core.dates import now
 PlanningEvent = Literal[
     "run.succeeded", "run.failed", "run.cancelled", "plan.approved", "approval.withdrawn", "schedule.failed"
 ]
-EventType = Literal[PlanningEvent, "deliveries.recorded", "day.closed"]
+EventType = Literal[PlanningEvent, "deliveries.recorded", "day.closed", "week.planned", "week.failed"]
 TestEvent = Literal["webhook.test"]
 TEST_EVENT: TestEvent = "webhook.test"
 DeliveryStatus = Literal["pending", "delivered", "failed", "cancelled"]

@@ -14,7 +14,7 @@ from app.data.roads.legs import Gaps
 from app.data.roads.models import Measure
 from app.data.roads.schemas import DistanceBasis
 from app.data.settings.schemas import Shortage
-from solvers import Catalog, Hub, Network, Plan, Problem, Product, Retailer, Route, Rules, UnderWay
+from solvers import Catalog, Hub, Network, Plan, Problem, Product, Retailer, Route, Rules, UnderWay, Week
 
 RunStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Purpose = Literal["plan", "comparison", "what_if", "sweep", "replan"]
@@ -37,6 +37,8 @@ class RunRow(Base):
     shortage: Mapped[Shortage | None]
     """The shortage policy. It is None for an inline problem, which states its own priorities and cuts."""
     is_sample: Mapped[bool]
+    is_week: Mapped[bool] = mapped_column(default=False, server_default=false())
+    """Whether it plans several days. It then has a `WeekRow`, and no `date` or `plans`: no day takes it for its own."""
     options: Mapped[dict[str, Any]] = mapped_column(Json)
     currency: Mapped[str]
     unit: Mapped[str]
@@ -143,8 +145,15 @@ class RunInput(Base):
     matrices: Mapped[list["InputMatrix"]] = relationship(cascade="all, delete-orphan", passive_deletes=True)
 
     def read(self) -> Problem:
-        matrices = {entry.field: unpack_matrix(entry.matrix.content) for entry in self.matrices}
-        return Problem.parse(json.loads(self.document) | matrices)
+        return Problem.parse(self._fields())
+
+    def read_week(self) -> Week:
+        """Return the input of a run that plans several days."""
+        return Week.parse(self._fields())
+
+    def _fields(self) -> dict[str, Any]:
+        fields: dict[str, Any] = json.loads(self.document)
+        return fields | {entry.field: unpack_matrix(entry.matrix.content) for entry in self.matrices}
 
     def read_without_matrices(self) -> Problem:
         """Return the problem's rules, products and sites. It is not validated, as sites may lack their positions."""

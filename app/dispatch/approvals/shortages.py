@@ -44,7 +44,8 @@ def _lacking_items(
     names = listed([f"{catalog.name(product)} ({missing:,.10g} short)" for product, missing in found[1].items()])
     if found[0] == date:
         return f"than it now has of {names}; plan the day again"
-    return f"than the approved plan of {found[0]} can spare of {names}; withdraw that one or add supply"
+    whom, remedy = _later_need(found[0], has_plan=bool(account.balance_on(found[0]).approved))
+    return f"than {whom} can spare of {names}; {remedy}"
 
 
 def _shortage(account: Account, date: dt.date, quantity: float, replaced: float) -> str | None:
@@ -54,6 +55,13 @@ def _shortage(account: Account, date: dt.date, quantity: float, replaced: float)
         return f"which now has only {max(0, tidy(left + replaced)):,.10g} for that day; plan the day again"
     # A later shortage that this plan does not deepen is not its fault.
     if more > TOLERANCE and more > (tightest := account.tightest_from(date)).left + TOLERANCE:
-        harm = f"which leaves the approved plan of {tightest.date} short by {tidy(more - tightest.left):,.10g}"
-        return f"{harm}; withdraw that one or add supply"
+        whom, remedy = _later_need(tightest.date, has_plan=bool(tightest.approved))
+        return f"which leaves {whom} short by {tidy(more - tightest.left):,.10g}; {remedy}"
     return None
+
+
+def _later_need(date: dt.date, *, has_plan: bool) -> tuple[str, str]:
+    """Return what needs a hub's goods on a later day, and what would free them."""
+    if has_plan:
+        return f"the approved plan of {date}", "withdraw that one or add supply"
+    return f"the transfers booked for {date}", "cancel one or add supply"

@@ -31,7 +31,8 @@ class KeyedRequest:
         run = session.scalar(select(RunRow).filter_by(requested_by=self.requested_by, idempotency_key=self.key))
         if run and run.request_digest != self._digest():
             cause = f"{quoted(self.key)} was already used for another request"
-            raise ConflictError(cause, record=f"run {quoted(run.id)}", field="Idempotency-Key")
+            noun = "week" if run.is_week else "run"
+            raise ConflictError(cause, record=f"{noun} {quoted(run.id)}", field="Idempotency-Key")
         return run
 
     def mark(self, run: RunRow) -> None:

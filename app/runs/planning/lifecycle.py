@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
+from itertools import islice
 from typing import Any
 
 from sqlalchemy.orm import Session
@@ -12,9 +13,10 @@ from app.data.plans.models import PlanRow, RunRow, RunStatus
 from app.data.plans.numbering import fill_numbers
 from app.data.roads.basis import estimated
 from app.data.roads.schemas import DistanceBasis
+from app.data.weeks.models import WeekRow
 from app.runs.planning.events import run_ended
 from app.runs.planning.lineage import release_waiting_runs
-from solvers import Plan, Progress
+from solvers import Plan, Progress, WeekComparison, WeekPlan
 
 MAX_ATTEMPTS = 3
 """The limit on attempts, so that a problem that kills its process (by memory, say) cannot do so at every restart."""
@@ -69,6 +71,26 @@ def succeed(
     if run is None:
         return
     run.plans.append(_numbered(plan, road_legs, run))
+    _end_with(run, plan, notes)
+
+
+def succeed_week(
+    session: Session, run_id: str, outcome: WeekComparison, road_legs: list[Any] | None, notes: Sequence[str]
+) -> None:
+    """Store the plan of a week. `road_legs` has the shapes of all its routes, day after day."""
+    run = _unfinished(session, run_id)
+    if run is None:
+        return
+    week, plan = session.get_one(WeekRow, run_id), outcome.plan
+    week.outcome, week.plan_status, week.totals = outcome.model_dump_json(), plan.status, plan.totals.model_dump()
+    week.transfer_fields = [transfer.model_dump() for transfer in plan.transfers]
+    shapes = iter(road_legs or ())
+    for day, day_plan in zip(week.days, plan.days, strict=True):
+        day.road_legs = list(islice(shapes, len(day_plan.routes))) or None
+    _end_with(run, plan, notes)
+
+
+def _end_with(run: RunRow, plan: Plan | WeekPlan, notes: Sequence[str]) -> None:
     run.notes = [*run.notes, *notes]
     # Whatever was never measured was planned on estimates.
     run.distances = run.distances or estimated().model_dump()

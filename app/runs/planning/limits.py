@@ -23,7 +23,7 @@ class Limits:
     def of(cls, config: Config) -> Self:
         return cls(config.max_queued_runs, config.max_time_limit)
 
-    def fit(self, options: SomeOptions) -> SomeOptions:
+    def fit(self, options: SomeOptions, record: str = "run") -> SomeOptions:
         """Return the options with a time limit that the server allows.
 
         A default time limit that is too long is shortened. One that the caller asked for raises `InputError`.
@@ -32,7 +32,7 @@ class Limits:
             return options
         if "time_limit" in options.model_fields_set:
             cause = f"must be at most {self.time_limit:,g} seconds on this server, not {options.time_limit:,g}"
-            raise InputError(cause, record="run", field="time_limit")
+            raise InputError(cause, record=record, field="time_limit")
         return options.model_copy(update={"time_limit": self.time_limit})
 
     def require_room(self, session: Session, runs: int = 1) -> None:

@@ -1,4 +1,4 @@
-"""What webhooks say about a run or its approval. A field may be added, but none renamed or removed."""
+"""What webhooks say about a run, its approval or a week. A field may be added, but none renamed or removed."""
 
 import datetime as dt
 from typing import Self
@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from app.data.plans.models import PlanRow, RunStatus
 from app.data.plans.workdays import duty_hours
 from solvers import Status as PlanStatus
-from solvers import vehicle_days
+from solvers import WeekTotals, vehicle_days
 
 
 class EventLinks(BaseModel):
@@ -58,3 +58,17 @@ class RunEventData(_AboutRun):
 class ApprovalEventData(_AboutRun):
     approved_by: str
     approved_at: dt.datetime
+
+
+class WeekEventData(BaseModel):
+    week: str
+    date: dt.date | None = Field(description="The first day. Null for an inline week.")
+    days: int
+    is_sample: bool
+    currency: str
+    unit: str
+    plan_status: PlanStatus | None = Field(description="This and `totals` are null for a week that failed.")
+    totals: WeekTotals | None
+    transfers: int = Field(description="How many orders from suppliers and transfers it advises. None is booked.")
+    error: str | None
+    links: EventLinks

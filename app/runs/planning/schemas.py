@@ -72,7 +72,7 @@ class RunFilter(DatedPaging):
     batch: Id | None = None
 
     def conditions(self) -> list[ColumnElement[bool]]:
-        conditions = self.on(RunRow.date)
+        conditions = [~RunRow.is_week, *self.on(RunRow.date)]
         for column, any_of in ((RunRow.status, self.status), (RunRow.purpose, self.purpose)):
             if any_of:
                 conditions.append(column.in_(set(any_of)))

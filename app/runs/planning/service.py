@@ -23,6 +23,14 @@ def inherit_options(parent: RunRow, request: Options, limits: Limits) -> Options
 
 
 def get_run(session: Session, id: str) -> RunRow:
+    """Return the run of one day with this id. Raises `NotFoundError` if there is none, or if the id is a week's."""
+    run = get_day_or_week(session, id)
+    if run.is_week:
+        raise NotFoundError(f"run {quoted(id)}")
+    return run
+
+
+def get_day_or_week(session: Session, id: str) -> RunRow:
     run = session.get(RunRow, id)
     if run is None:
         raise NotFoundError(f"run {quoted(id)}")
@@ -60,10 +68,14 @@ def cancel_run(session: Session, id: str, *, keep_best: bool = False) -> RunRow:
     A run that has no plan yet then ends with its first. Repeating a request is harmless. Raises `ConflictError` if the
     run has ended in another way.
     """
-    run = get_run(session, id)
+    return cancel(get_run(session, id), f"run {quoted(id)}", keep_best=keep_best)
+
+
+def cancel(run: RunRow, record: str, *, keep_best: bool) -> RunRow:
+    """Do what `cancel_run` does, for a day or a week. `record` names it in an error."""
     if run.is_finished:
         if run.status != ("succeeded" if keep_best else "cancelled"):
-            raise ConflictError(f"has already ended as {run.status}", record=f"run {quoted(id)}")
+            raise ConflictError(f"has already ended as {run.status}", record=record)
     elif keep_best:
         run.stop_requested = True
     else:

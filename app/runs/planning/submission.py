@@ -11,6 +11,7 @@ from app.core.dates import now
 from app.data.plans.inputs import PackedProblem, pack_problems, store_problem
 from app.data.plans.models import RunInput, RunRow
 from app.data.settings.service import get_settings
+from app.data.weeks.models import WeekRow
 from app.problems.snapshot import Snapshot, take_snapshot
 from app.runs.planning.idempotency import KeyedRequest
 from app.runs.planning.limits import Limits
@@ -27,6 +28,7 @@ class PreparedRun:
 
     row: RunRow
     problem: PackedProblem
+    week: WeekRow | None = None
 
 
 def submit_run(
@@ -103,11 +105,16 @@ def queue_runs(session: Session, prepared: Sequence[PreparedRun]) -> RunRow:
         # It may have been deleted since it was read.
         get_run(session, first.parent)
     for run in prepared:
-        store_problem(session, run.row.input, run.problem)
-        session.add(run.row)
-    session.flush()
+        store_run(session, run)
     enqueue_run(session, first.id)
     return first
+
+
+def store_run(session: Session, run: PreparedRun) -> None:
+    """Store the run without giving it a job."""
+    store_problem(session, run.row.input, run.problem)
+    session.add(run.week or run.row)
+    session.flush()
 
 
 def _row(

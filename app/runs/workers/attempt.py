@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 from sqlalchemy.orm import Session
 
@@ -15,13 +16,13 @@ from app.data.roads.measuring import RoadLegs, measure, trace
 from app.data.roads.schemas import DistanceBasis
 from app.runs.planning import lifecycle
 from app.runs.planning.lineage import measured_for_batch, starting_routes
-from app.runs.planning.service import get_run
+from app.runs.planning.service import get_day_or_week
 from app.runs.workers.compiler import Compiler
 from app.runs.workers.priority import yield_to_requests
 from app.runs.workers.retrying import Abandoned, Outcome, RetryingDatabase
 from app.runs.workers.service import RunLease, holds
 from app.runs.workers.watcher import INTERVAL_SECONDS, Watcher
-from solvers import InputError, Options, Plan, Problem, Progress
+from solvers import InputError, Options, Plan, Problem, Progress, Week
 
 logger = logging.getLogger(__name__)
 
@@ -39,7 +40,8 @@ class Attempt:
         try:
             with self._watcher:
                 if self._settle_distances() and self._wait_for_compiler():
-                    self._plan()
+                    is_week = self._retrying.read(lambda session: self._run(session).is_week)
+                    (self._plan_week if is_week else self._plan)()
         except Exception as error:
             cause = _cause(error)
             self._store(lambda session: lifecycle.fail(session, self._lease.run_id, cause))
@@ -48,9 +50,9 @@ class Attempt:
         """Settle the run's distances, and return whether it goes on. A restarted run keeps those already settled."""
 
         def read_unsettled(session: Session) -> tuple[Problem, Gaps | None]:
-            stored = self._run(session).input
-            problem = stored.read()
-            return problem, stored.gaps_of(problem)
+            run = self._run(session)
+            problem = run.input.read_week() if run.is_week else run.input.read()
+            return problem, run.input.gaps_of(problem)
 
         if self._retrying.read(lambda session: self._run(session).distances) is not None:
             return True
@@ -85,23 +87,27 @@ class Attempt:
 
         # Read back, so that what is solved is exactly the file that users can export.
         problem, options, basis = self._retrying.read(read_input)
-        plan = self._solve(problem, options)
+        start, locked = self._retrying.read(lambda session: starting_routes(session, self._run(session), problem))
+        plan = self._solve(partial(solvers.solve, problem, options, start=start, locked=locked))
         legs, notes = self._trace(problem, plan, basis)
         self._store(lambda session: lifecycle.succeed(session, self._lease.run_id, plan, legs, notes))
 
-    def _solve(self, problem: Problem, options: Options) -> Plan:
-        start, locked = self._retrying.read(lambda session: starting_routes(session, self._run(session), problem))
+    def _plan_week(self) -> None:
+        def read_input(session: Session) -> tuple[Week, Options, DistanceBasis]:
+            run = self._run(session)
+            return run.input.read_week(), Options.parse(run.options), run.basis
+
+        week, options, basis = self._retrying.read(read_input)
+        outcome = self._solve(partial(solvers.compare_week, week, options))
+        # All days are traced as one plan, because a road map takes a while to open.
+        routes = tuple(route for day in outcome.plan.days for route in day.routes)
+        legs, notes = self._trace(week, outcome.plan.days[0].model_copy(update={"routes": routes}), basis)
+        self._store(lambda session: lifecycle.succeed_week(session, self._lease.run_id, outcome, legs, notes))
+
+    def _solve(self, solve: Callable[..., Outcome]) -> Outcome:
         # Solve on a thread of its own: a lowered priority cannot be raised again, and this thread must write quickly.
         with ThreadPoolExecutor(1, "run", initializer=yield_to_requests) as thread:
-            return thread.submit(
-                solvers.solve,
-                problem,
-                options,
-                start=start,
-                locked=locked,
-                on_progress=self._watcher.note,
-                should_stop=self._should_stop,
-            ).result()
+            return thread.submit(solve, on_progress=self._watcher.note, should_stop=self._should_stop).result()
 
     def _trace(self, problem: Problem, plan: Plan, basis: DistanceBasis) -> tuple[RoadLegs | None, list[str]]:
         return self._retrying.retry(
@@ -115,7 +121,7 @@ class Attempt:
         return self._watcher.run_ended.is_set() or self._retrying.stopping.is_set()
 
     def _run(self, session: Session) -> RunRow:
-        return get_run(session, self._lease.run_id)
+        return get_day_or_week(session, self._lease.run_id)
 
     def _store(self, change: Callable[[Session], Outcome]) -> Outcome:
         """Apply `change` in a transaction if this attempt still holds the lease, or else raise `Abandoned`.

@@ -3,7 +3,14 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Header, Query, Request, Response
 
 from app.automation.webhooks import service
-from app.automation.webhooks.messages import ApprovalEvent, ClosingEvent, DeliveriesEvent, OtherEvent, RunEvent
+from app.automation.webhooks.messages import (
+    ApprovalEvent,
+    ClosingEvent,
+    DeliveriesEvent,
+    OtherEvent,
+    RunEvent,
+    WeekEvent,
+)
 from app.automation.webhooks.schemas import Delivery, Webhook, WebhookChange, WebhookRequest, WebhookWithSecret
 from app.core.outbox.models import DeliveryRow, DeliveryStatus
 from app.core.paging import Page, Paging
@@ -32,7 +39,7 @@ class DeliveryFilter(Paging):
     responses={410: {"description": "Disables the webhook."}, "default": {"description": "It is tried again."}},
 )
 def receive_event(
-    event: RunEvent | ApprovalEvent | DeliveriesEvent | ClosingEvent | OtherEvent,
+    event: RunEvent | ApprovalEvent | DeliveriesEvent | ClosingEvent | WeekEvent | OtherEvent,
     webhook_id: Annotated[str, Header(description="The delivery's id, which is the same on every attempt.")],
     webhook_timestamp: Annotated[int, Header(description="The time of this attempt, in seconds since 1970.")],
     webhook_signature: Annotated[str, Header(description="The signature, as Standard Webhooks defines it.")],

@@ -1,0 +1,1 @@
+"""The tables of weeks that are planned."""

@@ -1,0 +1,1 @@
+"""Acting on a week's plan."""

@@ -1,0 +1,1 @@
+"""Freezing the stored data into the problem of several days."""

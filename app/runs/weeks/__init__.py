@@ -1,0 +1,1 @@
+"""Planning several days together: queueing a week, reading it, and opening its days as plans."""
