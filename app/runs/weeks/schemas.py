@@ -3,6 +3,7 @@ from typing import Annotated, Self
 
 from pydantic import BaseModel, Field, model_validator
 
+import solvers
 from app.core.dates import Day
 from app.core.paging import DatedPaging
 from app.data.plans.models import RunStatus
@@ -21,7 +22,7 @@ from solvers import (
     Status,
     Transfer,
     Week,
-    WeekPlan,
+    WeekComparison,
     WeekTotals,
 )
 
@@ -87,6 +88,19 @@ class WeekDay(BaseModel, from_attributes=True):
     )
     approved_clusters: list[str] = Field(description="The clusters that it leaves out, as their plans were approved.")
     run: str | None = Field(validation_alias="run_id", description="The run that it has been opened as, if any.")
+
+
+class WeekDayPlan(solvers.Plan):
+    """The plan of one day of a week."""
+
+
+class WeekPlan(solvers.WeekPlan):
+    # With the solver's own class, the API's document would have two schemas named `Plan`, and rename both.
+    days: tuple[WeekDayPlan, ...] = Field(description="Their hubs open with the stock that is left for routes.")
+
+
+class Outcome(WeekComparison):
+    plan: WeekPlan
 
 
 class WeekSummary(BaseModel):

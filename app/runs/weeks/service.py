@@ -15,7 +15,7 @@ from app.data.weeks.models import WeekRow
 from app.data.weeks.schemas import FrozenSupplier
 from app.runs.planning.service import cancel
 from app.runs.weeks.advice import advice_of, is_outdated, known_bookings
-from app.runs.weeks.schemas import WeekDay, WeekFilter, WeekRun, WeekSummary
+from app.runs.weeks.schemas import Outcome, WeekDay, WeekFilter, WeekRun, WeekSummary
 from solvers import Week, quoted
 
 _frozen: LruCache[Week] = LruCache(2)
@@ -61,7 +61,7 @@ def summarise_week(week: WeekRow) -> WeekSummary:
 
 
 def describe_week(session: Session, week: WeekRow) -> WeekRun:
-    outcome = week.read_outcome()
+    outcome = Outcome.model_validate_json(week.outcome) if week.outcome else None
     return WeekRun(
         **dict(summarise_week(week)),
         days=[WeekDay.model_validate(day) for day in week.days],
