@@ -2,7 +2,8 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import chain
 
 from sqlalchemy import select
@@ -11,9 +12,13 @@ from sqlalchemy.orm import Session
 from app.data.absences.service import absences_on
 from app.data.clusters.names import scope_in_words
 from app.data.network.models import TruckRow
-from app.data.plans.workdays import tells_vehicles_apart
+from app.data.overnight.following import numbers_used
+from app.data.overnight.matching import Start, match_vehicles
+from app.data.overnight.places import Places, places_on, plates_of
+from app.data.plans.vehicles import told_apart, vehicle_label
+from app.data.plans.workdays import workdays
 from app.problems.reservations import Reserved, Vehicle, vehicles_of
-from solvers import Route, UnderWay, by_truck, vehicles_used
+from solvers import Route, UnderWay, by_truck, vehicle_days, vehicles_used
 
 
 class FleetDay:
@@ -24,20 +29,14 @@ class FleetDay:
     """
 
     def __init__(self, session: Session, date: dt.date, reserved: Reserved, under_way: UnderWay | None = None) -> None:
+        self._session, self._date = session, date
         self._begun = under_way.days if under_way else {}
         self._broken = under_way.broken_vehicles if under_way else set()
         self.trucks = {truck.id: truck for truck in session.scalars(select(TruckRow))}
         self._reserved, absences = reserved, absences_on(session, date)
         self.absent = {truck: away.count for truck, away in absences.items()}
-        self._numbers = {
-            (truck.id, name): number
-            for truck in self.trucks.values()
-            for number, name in enumerate((truck.vehicle_names or ())[: truck.count], 1)
-        }
-        # The sample's trucks and the user's own never work together, so each is a fleet of its own.
-        fleets = {truck.is_sample for truck in self.trucks.values() if truck.active and tells_vehicles_apart(truck)}
-        self._told_apart = {truck.id for truck in self.trucks.values() if truck.is_sample in fleets}
-        """The ids of the types whose vehicles a page may show. The others are only counted."""
+        self._numbers = {(id, name): n for id, truck in self.trucks.items() for name, n in plates_of(truck).items()}
+        self.told_apart = told_apart(self.trucks.values())
         self._taken: dict[str, dict[int, str]] = defaultdict(dict)
         """For each truck id, the numbers that are not free, each with the reason."""
         for vehicle, cluster in reserved.vehicles.items():
@@ -47,13 +46,49 @@ class FleetDay:
             for number in filter(None, (self._numbers.get((truck, name)) for name in away.vehicles)):
                 self._taken[truck][number] = "is unavailable that day"
 
+    @cached_property
+    def places(self) -> Places | None:
+        """Where each vehicle stands that is not known to be absent or taken, or None unless trucks stay overnight."""
+        if (places := places_on(self._session, self._date, self.trucks.values())) is None:
+            return None
+        used = numbers_used(self._session, self._date, set(self._reserved.retailers.values()))
+        for id, vehicles in places.items():
+            for number in self._taken[id] if id in self.told_apart else used.get(id, ()):
+                vehicles.pop(number, None)
+        return places
+
+    def misplaced(self, routes: Mapping[int, Route], hub_names: Mapping[str, str]) -> list[str]:
+        """Return a sentence for each of `routes`, given by their numbers, whose vehicle does not stand at its start."""
+        if self.places is None:
+            return []
+        first_trips: dict[str, dict[int, Route]] = defaultdict(dict)
+        for day in workdays(routes):
+            first_trips[day.trips[0].truck][day.numbers[0]] = day.trips[0]
+        found = {}
+        for id in first_trips.keys() & self.places.keys():
+            hubs, trips = {number: place.hub for number, place in self.places[id].items()}, first_trips[id]
+            numbers = match_vehicles(hubs, [self._start_of(trip, hubs) for trip in trips.values()])
+            for (route, trip), number in zip(trips.items(), numbers, strict=True):
+                if self.has_begun(trip) or (number and hubs[number] in (None, trip.start_hub)):
+                    continue
+                name = self.trucks[id].name or id
+                cause = f"no {name} is left there"
+                if number and (stands_at := hubs[number]):
+                    cause = f"{vehicle_label(trip, name)} stands at {hub_names[stands_at]}"
+                found[route] = f"Route {route} starts at {hub_names[trip.start_hub]}, but {cause} that morning."
+        return [found[route] for route in sorted(found)]
+
+    def _start_of(self, first_trip: Route, free: Container[int | None]) -> Start:
+        number = self._number_today(vehicle) if (vehicle := Vehicle.of(first_trip)) else None
+        return Start(number, first_trip.start_hub, is_fixed=first_trip.truck in self.told_apart and number in free)
+
     def left(self, truck: str) -> int:
         """Return how many vehicles of the type with this id are free."""
         return self._reserved.trucks_left(self.trucks[truck], self.absent)
 
     def reserved_vehicles(self, trucks: Iterable[TruckRow]) -> dict[str, list[int]] | None:
         """Return the `reserved_vehicles` of a problem that has these types."""
-        ids = (truck.id for truck in trucks if truck.id in self._told_apart)
+        ids = (truck.id for truck in trucks if truck.id in self.told_apart)
         return {id: sorted(self._taken[id]) for id in ids if self._taken[id]} or None
 
     def shortages(self, routes: Sequence[Route]) -> dict[str, str]:
@@ -71,7 +106,7 @@ class FleetDay:
     def not_free(self, routes: Sequence[Route]) -> dict[Vehicle, str]:
         """Return the vehicles of `routes` that cannot be had, each with the reason, worded to follow its name."""
         found = {}
-        for vehicle in vehicles_of([r for r in routes if r.truck in self._told_apart and not self.has_begun(r)]):
+        for vehicle in vehicles_of([r for r in routes if r.truck in self.told_apart and not self.has_begun(r)]):
             number = self._number_today(vehicle)
             if why := self._taken[vehicle.truck].get(number) if number else "is no longer in the fleet":
                 found[vehicle] = why
@@ -109,11 +144,17 @@ class FleetDay:
                 if number not in self._taken[truck.id] and key not in in_use and (key in avoided) == is_avoided:
                     yield number
 
-        found = {}
+        def best(truck: TruckRow, hub: str) -> int | None:
+            numbers = chain(free(truck, is_avoided=False), free(truck, is_avoided=True))
+            if self.places is None:
+                return next(numbers, None)
+            places = self.places[truck.id]
+            able = (number for number in numbers if places[number].hub in (None, hub))
+            return min(able, key=lambda number: places[number].hub is None, default=None)
+
+        found, hubs = {}, {Vehicle.of(routes[day[0]]): routes[day[0]].start_hub for day in vehicle_days(routes)}
         for vehicle in wanted:
-            if (truck := self.trucks.get(vehicle.truck)) and (
-                number := next(chain(free(truck, is_avoided=False), free(truck, is_avoided=True)), None)
-            ):
+            if (truck := self.trucks.get(vehicle.truck)) and (number := best(truck, hubs[vehicle])):
                 in_use.add((truck.id, number))
                 names = truck.vehicle_names or ()
                 name = names[number - 1] if number <= len(names) else None

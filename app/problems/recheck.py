@@ -48,13 +48,16 @@ def recheck(session: Session, run: RunRow, routes: Mapping[int, Route], fleet: F
         return gone
 
     frozen = _with_current_products(session, run.input.read_without_matrices())
+    # Where trucks stay overnight, the fleet judges their starts, as it knows which vehicles can stand in for others.
+    anywhere = {} if fleet.places is None else {"hub": None}
+    misplaced = fleet.misplaced(routes, {id: hub.name or id for id, hub in hubs.items()})
     # Not validated as a whole, because a site that had a position when it was planned may have none now.
     problem = Problem.model_construct(
         **rules_of(get_settings(session).replace(network=run.network)),
         products=frozen.products,
         hubs=tuple(hub_of(row) for row in hubs.values()),
         retailers=retailers_as_planned(session, run, frozen, (retailers[id] for id in sorted(retailer_ids))),
-        trucks=tuple(truck_of(trucks[id], fleet.left(id)) for id in sorted(truck_ids)),
+        trucks=tuple(truck_of(trucks[id], fleet.left(id)).model_copy(update=anywhere) for id in sorted(truck_ids)),
         under_way=frozen.under_way,
         reserved_vehicles=fleet.out_of_fleet(driven),
     )
@@ -63,7 +66,9 @@ def recheck(session: Session, run: RunRow, routes: Mapping[int, Route], fleet: F
     if violations := [violation for violation in evaluation.violations if violation.rule != "order"]:
         # The evaluator knows how many trucks are left, but not where the rest are.
         messages = [each.message for each in renumbered(violations, list(routes)) if each.rule != "fleet"]
-        return [*messages, *fleet.shortages(driven).values()]
+        return [*messages, *(fleet.shortages(driven).values() or misplaced)]
+    if misplaced:
+        return misplaced
     if list(map(_times, evaluation.routes)) == list(map(_times, driven)):
         return []
 

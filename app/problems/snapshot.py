@@ -24,12 +24,12 @@ from app.data.sample.service import loaded_sample
 from app.data.settings.schemas import Settings, Shortage
 from app.problems.cluster_day import ClusterDay
 from app.problems.evaluator_cache import evaluator_of
-from app.problems.fleet_day import FleetDay
 from app.problems.goods import DayGoods
 from app.problems.kept_day import KeptDay
 from app.problems.mismatches import mismatch_notes
+from app.problems.planned_fleet import PlannedFleet
 from app.problems.precedence import backorders_exceed_stock, priorities_of
-from app.problems.records import hub_of, retailer_of, rules_of, truck_of
+from app.problems.records import hub_of, retailer_of, rules_of
 from app.problems.unplaced import UnplacedSites
 from solvers import InputError, Network, Problem
 
@@ -111,14 +111,11 @@ def take_snapshot(
     if not hubs:
         whom = scope_in_words(cluster) if cluster else "its retailers"
         raise NoHubError(f"{date} cannot be planned: there is no active hub for {whom}", record="run", field="date")
-    starts, any_start = ({None, *(hub.id for hub in some)} for some in (hubs, active_hubs))
-    any_start -= unplaced.hub_ids
-    fleet = _active_rows(session, TruckRow, sample_flags)
-    trucks = [truck for truck in fleet if truck.hub in starts]
     orders = {retailer.id: day.all_orders[retailer.id] for retailer in retailers}
     goods = DayGoods(session, date, cluster, orders | kept.loads if kept else orders)
-    reserved = day.reserved_by_others(cluster)
-    counts, fleet_day = goods.balances, FleetDay(session, date, reserved)
+    counts, other_hubs = goods.balances, {hub.id for hub in active_hubs} - unplaced.hub_ids
+    trucks, reserved = _active_rows(session, TruckRow, sample_flags), day.reserved_by_others(cluster)
+    fleet = PlannedFleet(session, date, trucks, {hub.id for hub in hubs}, reserved, other_hubs)
 
     data = rules_of(settings)
     data["hubs"] = [hub_of(hub, **goods.stock_of(hub.id)) for hub in hubs]
@@ -130,18 +127,15 @@ def take_snapshot(
         retailer_of(row, orders[row.id], settings, priorities[row.id], by_product=goods.has_products)
         for row in retailers
     ]
-    data["trucks"] = [truck_of(truck, fleet_day.left(truck.id)) for truck in trucks]
-    data["reserved_vehicles"] = fleet_day.reserved_vehicles(trucks)
+    data |= fleet.fields
     limited = {hub.id for hub in data["hubs"] if hub.stock is not None or hub.stocks is not None}
     notes = unplaced.notes + remarks(
         {
             "Orders of inactive retailers are left out": _names(inactive),
-            "Trucks whose hub is not in this plan are left out": _names(t for t in fleet if t.hub not in any_start),
             "Hubs that were first counted after this day start with that count": _names(
                 hub for hub in hubs if hub.id in counts and counts[hub.id].is_before_first_count
             ),
-            "Trucks that are unavailable on this day are left out": _amounts(trucks, fleet_day.absent),
-            "Trucks that the approved plans of other clusters use are left out": _amounts(trucks, reserved.trucks),
+            **fleet.remarks,
             "Stock that the approved plans of other clusters ship is left out": _amounts(
                 (hub for hub in hubs if hub.id in limited), goods.shipped_by_others, f" {settings.unit}"
             ),
@@ -158,6 +152,8 @@ def take_snapshot(
         notes += _sample_notes(session, settings)
     if kept:
         data, notes = kept.amend(data), notes + kept.notes
+    starts = fleet.starts(data)
+    data, notes = data | starts.fields, notes + remarks(starts.remarks)
     legs = uploaded_for_day(session, data["hubs"], data["retailers"], settings)
     if unplaced.retailers:
         legs = with_closed_legs(legs, [*data["hubs"], *data["retailers"]], settings)

@@ -38,6 +38,7 @@ def _short(label: str) -> str:
 
 Label = Annotated[Id, AfterValidator(_short)]
 Shortage = Literal["most", "priority", "proportional"]
+Overnight = Literal["uncounted", "stay", "move_back"]
 ServiceMinutes = Annotated[Number, Field(ge=0, le=1_440)]
 ReturnRatio = Annotated[Number, Field(ge=0, le=10)]
 
@@ -68,6 +69,12 @@ class Settings(Rules):
         description="What to do when not all orders can be served. `most`: serve as much as possible. `priority`: "
         "follow the retailers' priority. `proportional`: if stock is short, deliver a share of every "
         "order. Carried orders always come first.",
+    )
+    trucks_overnight: Overnight = Field(
+        "uncounted",
+        description="For trucks that end their day at another hub. `uncounted`: they are back next morning, and the "
+        "way back is in no total. `stay`: they start where they stand. `move_back`: they drive back empty, which "
+        "counts in the day's cost and CO2. A change holds from the night after the latest approved day that has begun.",
     )
     default_service_minutes: ServiceMinutes = Field(
         0, description="The length of a stop at a retailer whose own `service_minutes` are 0."

@@ -11,6 +11,7 @@ from app.data.clusters.names import scope_in_words
 from app.data.network.models import HubRow
 from app.data.orders import storing
 from app.data.orders.matching import match_orders
+from app.data.overnight.following import follow_vehicles
 from app.data.plans.models import PlanRow, RunRow
 from app.data.roads.legs import listed
 from app.data.settings.service import get_settings
@@ -91,6 +92,7 @@ def approve(
     session.add(approval)
     session.flush()
     booking.store()
+    follow_vehicles(session, run.date)
     if keep_open:
         _keep_rest_open(session, run)
     session.merge(activity_row(run, plan))
@@ -169,6 +171,8 @@ def _withdraw_all(session: Session, condition: ColumnElement[bool]) -> None:
         approval_withdrawn(approval)
         session.delete(approval)
     match_orders(session, dates)
+    if dates:
+        follow_vehicles(session, min(dates))
 
 
 def approval_on(session: Session, date: dt.date, cluster: str | None = None) -> ApprovalRow | None:

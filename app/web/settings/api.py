@@ -1,5 +1,6 @@
 from fastapi import APIRouter
 
+from app.data.overnight.following import change_settings_and_nights
 from app.data.settings import service
 from app.data.settings.schemas import Settings
 from app.web.common.bodies import JsonBody
@@ -22,4 +23,4 @@ def get_settings(database: Db) -> Settings:
 def change_settings(body: JsonBody, database: Db) -> Settings:
     """Changes only the fields that are sent. Null lifts a limit, and puts any other field back to its default."""
     with database.writing() as session:
-        return service.change_settings(session, body)
+        return change_settings_and_nights(session, body)

@@ -29,8 +29,8 @@ def test_what_is_inactive_is_left_out_with_a_note(api):
     ]
     assert api.get("/runs").json()["items"][0]["notes"] == [
         "Orders of inactive retailers are left out: shut.",
-        "Trucks whose hub is not in this plan are left out: at B.",
         "Hubs that were first counted after this day start with that count: A.",
+        "Trucks whose hub is not in this plan are left out: at B.",
     ]
 
 
