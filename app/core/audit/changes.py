@@ -12,12 +12,14 @@ from app.core.value_text import value_text
 
 HOUSEKEEPING = {"user_sessions", "known_browsers", "password_attempts", "audit_entries", "driver_taps"}
 """Writing to these tables does not count as a change."""
-SHOWN_IN_FULL = {"hubs", "retailers", "trucks", "products", "settings"}
+SHOWN_IN_FULL = {"hubs", "retailers", "trucks", "products", "suppliers", "lanes", "settings"}
 """Only these tables' values are quoted, so that no other, present or future, can leak a secret."""
 MAX_ROWS_SHOWN = 20
 
 _WRITE = re.compile(r'\b(INSERT(?: OR \w+)?\s+INTO|DELETE\s+FROM|UPDATE)\s+"?(\w+)', re.IGNORECASE)
 _INTERNAL_COLUMNS = {"is_edited", "is_sample", "lookup_doubt", "lookup_provider", "lookup_candidates", "corrected_from"}
+_FIELD_NAMES = {"origin": "from"}
+_LONG_MAPPINGS = {"safety_stocks"}
 
 
 class Changes:
@@ -79,7 +81,15 @@ def _edit_of(row: Any) -> str:
     for name in ["value"] if is_setting else state.mapper.column_attrs.keys():
         history = state.attrs[name].history
         if history.added and name not in _INTERNAL_COLUMNS:
-            values = " → ".join(map(value_text, [*history.deleted, *history.added]))
-            parts.append(f"{row.name if is_setting else name}: {values}")
+            values = [*history.deleted, *history.added]
+            shown = " → ".join(map(value_text, _differing_entries(values) if name in _LONG_MAPPINGS else values))
+            parts.append(f"{row.name if is_setting else _FIELD_NAMES.get(name, name)}: {shown}")
     text = ", ".join(parts)
     return text if is_setting or not text else f"{row.id} {text}"
+
+
+def _differing_entries(versions: list[Any]) -> list[Any]:
+    """Return the old and the new mapping without the entries that they share."""
+    old, new = (version or {} for version in (versions[0], versions[-1]))
+    shared = old.items() & new.items() if versions[1:] else set()
+    return [dict(entry for entry in (each or {}).items() if entry not in shared) or None for each in versions]

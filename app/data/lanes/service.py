@@ -1,15 +1,18 @@
-"""The stored lanes as a week's problem takes them. `app.data.master_data` adds, changes and deletes them."""
+"""The stored lanes as a week's problem and the pages take them. They are written as master data."""
 
 import datetime as dt
 from collections.abc import Collection
 
-from sqlalchemy import exists, select
+from sqlalchemy import exists, or_, select
 from sqlalchemy.orm import Session
 
 from app.core.dates import WEEKDAYS, dates_from
 from app.data.lanes.models import LaneRow, SupplierRow
+from app.data.network.models import HubRow
 from app.data.products.amounts import PLAIN
 from solvers import Lane, Link
+
+UNNAMED_SUPPLIER = "Supplier"
 
 
 def has_lanes(session: Session) -> bool:
@@ -39,3 +42,24 @@ def week_lanes(
         fields = {field: getattr(row, field) for field in Link.model_fields}
         lanes.append(Lane.parse(fields | {"on_days": on_days, "products": supplied if products else None}))
     return lanes
+
+
+def lane_ends(session: Session) -> dict[str, str]:
+    """Return the ends of each lane by its id, in words such as "Chiang Rai farm to Lampang"."""
+    hubs, suppliers = (
+        {id: name or id for id, name in session.execute(select(table.id, table.name))}
+        for table in (HubRow, SupplierRow)
+    )
+    return {
+        id: f"{hubs[origin] if origin else suppliers[supplier] if supplier else UNNAMED_SUPPLIER} to {hubs[to]}"
+        for id, origin, supplier, to in session.execute(
+            select(LaneRow.id, LaneRow.origin, LaneRow.supplier, LaneRow.to)
+        )
+    }
+
+
+def lanes_at(session: Session, end: HubRow | SupplierRow) -> list[LaneRow]:
+    """Return the lanes that leave or reach a hub, or that leave a supplier."""
+    columns = (LaneRow.origin, LaneRow.to) if isinstance(end, HubRow) else (LaneRow.supplier,)
+    query = select(LaneRow).where(or_(*(column == end.id for column in columns)))
+    return list(session.scalars(query.order_by(LaneRow.id)))

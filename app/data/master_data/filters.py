@@ -46,4 +46,4 @@ class SupplierFilter(RecordFilter):
 
 
 class LaneFilter(RecordFilter):
-    sort: Literal["id", "name", "from", "to", "mode", "capacity", "cost", "days"] | None = None
+    sort: Literal["id", "name", "mode", "capacity", "cost", "days"] | None = None

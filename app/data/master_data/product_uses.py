@@ -1,4 +1,4 @@
-"""What still names a product, and so keeps it from being deleted."""
+"""What still names a product, and so keeps it from being deleted or has to forget it."""
 
 import json
 from typing import Any
@@ -8,8 +8,10 @@ from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from app.data.deliveries.models import StopRow
 from app.data.history.models import HistoryRow
+from app.data.lanes.models import SupplierRow
+from app.data.network.models import HubRow
 from app.data.orders.models import OrderRow
-from app.data.stock.models import ProductEntry
+from app.data.stock.models import ProductEntry, StockMovement
 from app.data.stock.product_entries import record_items
 from solvers import quoted
 
@@ -18,6 +20,7 @@ _USES: list[tuple[str, InstrumentedAttribute[str], Any, InstrumentedAttribute[An
     ("an approved stop at retailer", StopRow.retailer, StopRow.date, StopRow.planned),
     ("a stock count of hub", ProductEntry.hub, ProductEntry.date, ProductEntry.counts),
     ("the supply of hub", ProductEntry.hub, ProductEntry.date, ProductEntry.supply),
+    ("a booked transfer at hub", StockMovement.hub, StockMovement.date, StockMovement.items),
     ("the history of retailer", HistoryRow.retailer, HistoryRow.date, HistoryRow.deliveries),
 ]
 
@@ -33,8 +36,29 @@ def use_of(session: Session, product: str) -> str | None:
     return None
 
 
-def forget_empty_counts(session: Session, product: str) -> None:
-    """Remove the counts of a product that has no `use_of`. They are all 0."""
+def suppliers_of(session: Session, product: str) -> list[SupplierRow]:
+    """Return the suppliers that list the product."""
+    rows = session.scalars(select(SupplierRow).where(SupplierRow.products.is_not(None)).order_by(SupplierRow.id))
+    return [row for row in rows if product in (row.products or ())]
+
+
+def sole_suppliers_of(session: Session, product: str) -> list[SupplierRow]:
+    """Return the suppliers that list nothing else. Without the product, they would seem to supply everything."""
+    return [row for row in suppliers_of(session, product) if row.products == [product]]
+
+
+def hubs_keeping(session: Session, product: str) -> list[HubRow]:
+    """Return the hubs that have a safety stock of the product."""
+    rows = session.scalars(select(HubRow).where(_may_name(HubRow.safety_stocks, product)))
+    return [row for row in rows if product in (row.safety_stocks or {})]
+
+
+def forget_product(session: Session, product: str) -> None:
+    """Remove a product without a `use_of` from suppliers' lists, safety stocks and counts. Its counts are all 0."""
+    for supplier in suppliers_of(session, product):
+        supplier.products = [id for id in supplier.products or () if id != product]
+    for hub in hubs_keeping(session, product):
+        hub.safety_stocks = {id: items for id, items in (hub.safety_stocks or {}).items() if id != product} or None
     query = select(ProductEntry.hub, ProductEntry.date).where(_may_name(ProductEntry.counts, product))
     record_items(session, "counts", {(hub, date): {product: None} for hub, date in session.execute(query)})
 

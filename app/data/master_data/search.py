@@ -8,13 +8,16 @@ from sqlalchemy.orm import Session
 
 from app.core.collation import search_form, sort_key
 from app.data.clusters.names import cluster_of
+from app.data.lanes.models import LaneRow, SupplierRow
+from app.data.lanes.service import lane_ends
 from app.data.master_data.filters import RecordFilter
 from app.data.network.models import HubRow, MasterRow, RetailerRow, SiteRow, TruckRow
+from app.data.products.models import ProductRow
 from app.data.settings.service import get_settings
 from app.data.stock.ledger import balances
 from solvers import clock_minutes
 
-SEARCHED = ("id", "name", "cluster", "address", "phone", "hub")
+SEARCHED = ("id", "name", "cluster", "address", "phone", "hub", "origin", "supplier", "to", "mode")
 
 
 def matching_ids(session: Session, table: type[MasterRow], wanted: RecordFilter) -> list[str]:
@@ -28,7 +31,8 @@ def matching_ids(session: Session, table: type[MasterRow], wanted: RecordFilter)
         query = query.where(table.active == wanted.active)
     rows = session.execute(query).all()
     if words := search_form(wanted.q).split():
-        texts = (search_form(" ".join(filter(None, row))) for row in rows)
+        ends = lane_ends(session) if table is LaneRow else {}
+        texts = (search_form(" ".join(filter(None, (*row, ends.get(row[0]))))) for row in rows)
         rows = [row for row, text in zip(rows, texts, strict=True) if all(word in text for word in words)]
     ids = [row[0] for row in rows]
     if issubclass(table, SiteRow) and (cluster := getattr(wanted, "cluster", None)):
@@ -39,7 +43,21 @@ def matching_ids(session: Session, table: type[MasterRow], wanted: RecordFilter)
 
 def hub_names(session: Session) -> dict[str, str]:
     """Return each hub's name by its id, sorted by name."""
-    names = _values(session, HubRow, "name")
+    return _names(session, HubRow)
+
+
+def product_names(session: Session) -> dict[str, str]:
+    """Return each product's name by its id, sorted by name."""
+    return _names(session, ProductRow)
+
+
+def supplier_names(session: Session) -> dict[str, str]:
+    """Return each supplier's name by its id, sorted by name."""
+    return _names(session, SupplierRow)
+
+
+def _names(session: Session, table: type[MasterRow]) -> dict[str, str]:
+    names = _values(session, table, "name")
     return {id: names[id] for id in _sorted(list(names), names, descending=False)}
 
 
@@ -47,6 +65,9 @@ def _values(session: Session, table: type[MasterRow], field: str) -> dict[str, A
     """Return, by id, the value to sort each record by, which is the value that a list shows for `field`."""
     if field == "stock":
         return {hub: balance.opening for hub, balance in balances(session, get_settings(session).today()).items()}
+    if field == "name" and table is LaneRow:
+        ends = lane_ends(session)
+        return {id: name or ends[id] for id, name in session.execute(select(table.id, table.name))}
     column = func.coalesce(func.nullif(table.name, ""), table.id) if field == "name" else getattr(table, field)
     values = dict(session.execute(select(table.id, column).where(column.is_not(None))).all())
     if field == "hub":

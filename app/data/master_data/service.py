@@ -10,6 +10,7 @@ from app.core.errors import ConflictError, NotFoundError
 from app.core.paging import Page, Paging, fetch_page
 from app.data.lanes.models import LaneRow, SupplierRow
 from app.data.lanes.schemas import MOST_SUPPLIERS, LaneRecord, SupplierRecord
+from app.data.lanes.service import lanes_at
 from app.data.master_data.filters import (
     HubFilter,
     LaneFilter,
@@ -20,7 +21,7 @@ from app.data.master_data.filters import (
     TruckFilter,
 )
 from app.data.master_data.found_positions import FoundPositions, note_edit_by_hand
-from app.data.master_data.product_uses import forget_empty_counts, use_of
+from app.data.master_data.product_uses import forget_product, sole_suppliers_of, use_of
 from app.data.master_data.references import References
 from app.data.master_data.search import matching_ids
 from app.data.network.models import HubRow, MasterRow, RetailerRow, SiteRow, TruckRow
@@ -153,10 +154,10 @@ def save_records(session: Session, kind: Kind[R], records: Sequence[R]) -> None:
 
 
 def delete_record(session: Session, kind: Kind[Any], id: str) -> None:
-    """Delete a record and the rows that depend on it, such as a hub's counts or a retailer's forecasts.
+    """Delete a record and the rows that depend on it, such as a hub's counts and lanes or a retailer's forecasts.
 
     Plans keep their own copy. Raises `ConflictError` for a hub at which a truck starts, and for a product that orders
-    or stock name.
+    or stock name, or that is all a supplier supplies.
     """
     row = find_row(session, kind, id)
     if isinstance(row, HubRow) and (truck := session.scalar(select(TruckRow.id).where(TruckRow.hub == id).limit(1))):
@@ -164,7 +165,15 @@ def delete_record(session: Session, kind: Kind[Any], id: str) -> None:
     if isinstance(row, ProductRow):
         if use := use_of(session, id):
             raise ConflictError(f"cannot be deleted, as {use} names it. Deactivate it instead", record=kind.named(id))
-        forget_empty_counts(session, id)
+        if suppliers := sole_suppliers_of(session, id):
+            cause = f"is all that {SUPPLIERS.named(suppliers[0].id)} supplies; change or delete that first"
+            raise ConflictError(cause, record=kind.named(id))
+        forget_product(session, id)
+    if isinstance(row, HubRow | SupplierRow):
+        # The database would delete them too, but unseen by the audit trail.
+        for lane in lanes_at(session, row):
+            session.delete(lane)
+        session.flush()
     session.delete(row)
     session.flush()
 

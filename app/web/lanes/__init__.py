@@ -1,0 +1,1 @@
+"""The routes and pages of suppliers, lanes and safety stocks."""

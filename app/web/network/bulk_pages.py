@@ -18,8 +18,8 @@ from app.web.common.authorization import CurrentCaller
 from app.web.common.dependencies import Db
 from app.web.common.forms import Form, PostedForm
 from app.web.common.rendering import redirect, render
-from app.web.network.pages import list_path
 from app.web.network.record_forms import new_fields, refused
+from app.web.network.record_pages import list_path
 from solvers import InputError
 
 router = APIRouter(prefix="/retailers/several")

@@ -16,8 +16,8 @@ POSITION = ("lat", "lon", "x", "y")
 def form_of(record: MasterRecord) -> Form:
     if isinstance(record, RetailerRecord) and record.windows:
         return Form.showing(record, window=record.windows[0], windows=record.windows[1:]).remembering()
-    # The stock starts empty, so that saving a hub does not count it anew.
-    return Form.showing(record, stock=None, stocks=None).remembering()
+    # The stock starts empty, so that saving a hub does not count it anew. Products have pages of their own.
+    return Form.showing(record, stock=None, stocks=None, safety_stocks=None).remembering()
 
 
 def new_fields(kind: Kind[Any], form: Form) -> dict[str, Any]:

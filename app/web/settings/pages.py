@@ -3,6 +3,7 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 
 from app.core.database import Database
+from app.data.lanes.service import has_lanes
 from app.data.network.fleet import fleet_traits
 from app.data.settings import service
 from app.data.settings.schemas import BREAK_RULES, Settings, time_zones
@@ -59,5 +60,10 @@ def _break_rule(form: Form) -> BreakRule | None:
 
 def _page(request: Request, database: Database, form: Form) -> Response:
     with database.reading() as session:
-        context = {"fleet": fleet_traits(session), "lent": service.lent_by_sample(session), "break_rules": BREAK_RULES}
+        context: dict[str, Any] = {
+            "fleet": fleet_traits(session),
+            "lent": service.lent_by_sample(session),
+            "break_rules": BREAK_RULES,
+        }
+        context["has_lanes"] = has_lanes(session)
     return render(request, "settings/form.html", form.status, form=form, time_zones=sorted(time_zones()), **context)

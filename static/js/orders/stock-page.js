@@ -1,4 +1,4 @@
-// The grid of a day's stock. It is an ordinary form, to which this adds keys, pasting and a running total.
+// The grid of a day's stock, or of safety stocks. It is an ordinary form, to which this adds keys, pasting and a total.
 
 import { counted } from "../format.js";
 import { searchForm } from "../search-form.js";
@@ -63,7 +63,8 @@ function onPaste(event) {
   if (!lines) return;
   event.preventDefault();
   const { index, column } = placeOf(event.target);
-  const { cells = [], note, refusal } = placePaste(lines, { all: rows, below: listed().slice(index), column, columns: 2 });
+  const columns = rows[0].cells.length;
+  const { cells = [], note, refusal } = placePaste(lines, { all: rows, below: listed().slice(index), column, columns });
   for (const [row, at, text] of cells) {
     row.cells[at].value = text;
     markFault(row.cells[at], readQuantity(text).fault);

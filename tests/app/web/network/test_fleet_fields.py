@@ -24,8 +24,8 @@ def test_every_field_has_a_control_and_an_example_in_these_tests(api, pages):
     store_full_records(api)
     for kind in (HUBS, RETAILERS, TRUCKS):
         page = pages.get(f"/{kind.noun}s/new").text
-        # The stock of products has a page of its own.
-        fields = kind.record.model_fields.keys() - {"stocks", *WEEK_FIELDS}
+        # The stock and the safety stock of products have pages of their own.
+        fields = kind.record.model_fields.keys() - {"stocks", "safety_stocks"}
         assert [field for field in fields if f'name="{field}' not in page] == []
         assert set(later_fields(kind)) - WEEK_FIELDS <= FULL_RECORDS[f"{kind.noun}s"].keys()
 
