@@ -16,6 +16,8 @@ ACTIONS = {
     "submit_run": "start run",
     "stop_run": "cancel run",
     "approve_run": "approve plan",
+    "stop_week": "cancel week",
+    "approve_week_day": "approve plan",
     "withdraw_plan": "withdraw approval",
     "import_tables": "import table",
     "plan_imported_day": "start run",

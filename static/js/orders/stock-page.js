@@ -23,7 +23,7 @@ const isChanged = (input) => input.value.trim() !== (firstShown.get(input.name) 
 function openingOf(row) {
   const [count, supply] = row.cells.map((cell) => readQuantity(cell.value).value);
   const carried = row.carried ? Number(row.carried) : "counted" in row ? NaN : Infinity;
-  return (count ?? carried) + (supply ?? 0);
+  return Math.max(0, (count ?? carried) + (supply ?? 0) + Number(row.moved ?? 0));
 }
 
 function showTotal() {
