@@ -29,10 +29,10 @@ def test_a_manager_sets_up_a_supplier_a_lane_and_safety_stocks(page, address, ap
     expect(way_back).to_be_hidden()
     page.get_by_label("From").select_option(label="Lampang")
     page.get_by_label("To", exact=True).select_option(label="Chiang Mai")
-    page.get_by_label("It holds").fill("800")
-    page.get_by_label("Its fare").fill("5000")
+    page.get_by_label("Capacity").fill("800")
+    page.get_by_label("Fare (THB)").fill("5000")
     expect(page.locator("#load-summary")).to_have_text(
-        "A full load of 800 cases costs 5,000.00 THB, which is 6.25 THB/cases."
+        "A full load costs 5,000.00 THB, or 6.25 THB for each of its 800 cases."
     )
     way_back.check()
     check_layout(page, "lane-form")

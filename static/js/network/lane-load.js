@@ -11,8 +11,8 @@ function show() {
   const cost = fare + capacity * (onTop || 0);
   summary.hidden = !(capacity > 0 && cost >= 0);
   if (summary.hidden) return;
-  const each = figure(cost / capacity, `${currency}/${unit}`, 2, cost < capacity ? 4 : 2);
-  summary.textContent = `A full load of ${quantity(capacity, unit)} costs ${figure(cost, currency, 2)}, which is ${each}.`;
+  const each = figure(cost / capacity, currency, 2, cost < capacity ? 4 : 2);
+  summary.textContent = `A full load costs ${figure(cost, currency, 2)}, or ${each} for each of its ${quantity(capacity, unit)}.`;
 }
 
 form.addEventListener("input", show);
