@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar
 
 from sqlalchemy import func, select
@@ -14,13 +14,14 @@ from app.data.roads.day_matrices import DayMatrices, uploaded_for_day, with_clos
 from app.data.roads.models import MatrixRow
 from app.data.sample.service import loaded_sample
 from app.data.settings.schemas import Settings
+from app.problems.planned_fleet import PlannedFleet
+from app.problems.reservations import Reserved
 from app.problems.unplaced import UnplacedSites
 from solvers import Hub, InputError, Retailer
 
 Row = TypeVar("Row", bound=MasterRow)
 
 INACTIVE_RETAILERS = "Orders of inactive retailers are left out"
-STRANDED_TRUCKS = "Trucks whose hub is not in this plan are left out"
 
 
 class NoHubError(InputError):
@@ -46,13 +47,15 @@ class Sites:
             whom = scope_in_words(cluster) if cluster else "its retailers"
             cause = f"{date} cannot be planned: there is no active hub for {whom}"
             raise NoHubError(cause, record="run", field="date")
-        starts, any_start = ({None, *(hub.id for hub in some)} for some in (self.hubs, active_hubs))
-        any_start -= self.unplaced.hub_ids
-        fleet = _active_rows(session, TruckRow, self._sample_flags)
-        self.trucks = [truck for truck in fleet if truck.hub in starts]
-        self.stranded_trucks = [truck for truck in fleet if truck.hub not in any_start]
-        """Those whose hub is in no cluster's plan."""
+        self._placed_hubs = {hub.id for hub in active_hubs} - self.unplaced.hub_ids
+        self.trucks = _active_rows(session, TruckRow, self._sample_flags)
         self.uploads_until = session.scalar(select(func.max(MatrixRow.changed_at)))
+
+    def fleet_on(self, date: dt.date, reserved: Reserved, *, knows_places: bool = True) -> PlannedFleet:
+        hubs = {hub.id for hub in self.hubs}
+        return PlannedFleet(
+            self._session, date, self.trucks, hubs, reserved, self._placed_hubs, knows_places=knows_places
+        )
 
     def legs(self, hubs: Sequence[Hub], retailers: Sequence[Retailer], settings: Settings) -> DayMatrices:
         """Return the uploaded legs between these sites. None leads to a retailer that waits for its address."""
@@ -72,11 +75,6 @@ class Sites:
 
 def names_of(rows: Iterable[MasterRow]) -> list[str]:
     return [row.name or row.id for row in rows]
-
-
-def names_with(rows: Iterable[MasterRow], amounts: Mapping[str, float], unit: str = "") -> list[str]:
-    """Return the names of those rows that have an amount, each followed by it."""
-    return [f"{row.name or row.id} ({amounts[row.id]:,.10g}{unit})" for row in rows if amounts.get(row.id)]
 
 
 def in_order(rows: Iterable[Row]) -> list[Row]:

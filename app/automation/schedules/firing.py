@@ -8,7 +8,7 @@ from itertools import takewhile
 from sqlalchemy import delete, exc, select
 from sqlalchemy.orm import Session
 
-from app.automation.schedules.models import FiringRow, Reason, ScheduleRow
+from app.automation.schedules.models import AWAITS_RUN, FiringRow, Reason, ScheduleRow
 from app.automation.schedules.schemas import Firing
 from app.automation.schedules.service import get_schedule, schedule_name
 from app.automation.schedules.timing import Occurrence, day_to_plan, is_too_late, next_occurrence, pending_occurrences
@@ -20,9 +20,12 @@ from app.data.clusters.names import scope_in_words
 from app.data.forecasting.service import compute_forecasts
 from app.data.plans.models import RunRow
 from app.data.settings.service import get_settings
-from app.problems.snapshot import NoForecastError, NoHubError
+from app.problems.sites import NoHubError
+from app.problems.snapshot import NoForecastError
 from app.runs.planning.schemas import RunRequest
 from app.runs.planning.submission import PreparedRun, prepare_request, queue_runs
+from app.runs.weeks.schemas import WeekRequest
+from app.runs.weeks.submission import prepare_week
 from solvers import InputError
 
 FIRINGS_KEPT = 200
@@ -84,8 +87,8 @@ def _fire(database: Database, schedule: ScheduleRow, date: dt.date, add_firing: 
     """
     try:
         if schedule.compute_forecasts:
-            computed = compute_forecasts(database, date, 1)
-            if computed.sample_days:
+            computed = compute_forecasts(database, date, schedule.days)
+            if date in computed.sample_days:
                 raise SampleDayError(
                     "The sample holds this day, so your forecasts are not computed. Remove the sample."
                 )
@@ -110,20 +113,27 @@ def _fire(database: Database, schedule: ScheduleRow, date: dt.date, add_firing: 
 
 
 def prepare_run(database: Database, schedule: ScheduleRow, date: dt.date, cluster: str | None) -> list[PreparedRun]:
-    """Return the runs to queue, with the day's problem frozen under the schedule's options.
+    """Return the runs to queue, with the problem of the day or the week frozen under the schedule's options.
 
     Raises `InputError` if the day cannot be planned.
     """
     request = RunRequest.parse(schedule.options | {"date": date, "cluster": cluster})
     with database.reading() as session:
-        return prepare_request(session, request, schedule.actor)
+        # A cluster's firing may plan again after its schedule was changed to a week.
+        if schedule.days == 1 or cluster:
+            return prepare_request(session, request, schedule.actor)
+        fields = request.model_dump(exclude={"cluster", "problem"}) | {"days": schedule.days}
+        return prepare_week(session, WeekRequest.parse(fields), schedule.actor)
 
 
 def start_run(session: Session, firing: FiringRow, prepared: Sequence[PreparedRun]) -> None:
     run = queue_runs(session, prepared)
-    firing.run_id = run.id
+    if run.is_week:
+        firing.week_id, action, noun = run.id, "plan week", "week"
+    else:
+        firing.run_id, action, noun = run.id, "start run", "run"
     if firing.local_date:
-        record(session, firing.schedule.actor, "start run", f"run {run.id} for {firing.date}")
+        record(session, firing.schedule.actor, action, f"{noun} {run.id} for {firing.date}")
 
 
 def _explain(error: InputError, schedule: ScheduleRow) -> tuple[Reason, str]:
@@ -175,7 +185,7 @@ def _awaits_approval(session: Session, schedule: ScheduleRow) -> bool:
 
 def _free_for_run_now(session: Session, schedule_id: str) -> ScheduleRow:
     schedule = get_schedule(session, schedule_id)
-    by_hand = select(FiringRow.date).filter_by(schedule_id=schedule_id, due_at=None).join(RunRow)
+    by_hand = select(FiringRow.date).filter_by(schedule_id=schedule_id, due_at=None).join(RunRow, AWAITS_RUN)
     if date := session.scalar(by_hand.where(RunRow.finished_at.is_(None))):
         raise ConflictError(
             f"is still planning {date}; wait for that run or cancel it", record=schedule_name(schedule.name)
@@ -204,6 +214,6 @@ def _publish_failure(session: Session, firing: FiringRow) -> None:
     session.flush()
     schedule = firing.schedule
     logger.warning("The %s did not plan %s: %s", schedule_name(schedule.name), firing.date, firing.cause)
-    data = Firing.model_validate(firing).model_dump(mode="json", exclude={"run"})
+    data = Firing.model_validate(firing).model_dump(mode="json", exclude={"run", "week"})
     links = {"api": f"/api/v1/schedules/{schedule.id}", "page": f"/schedules/{schedule.id}"}
     publish(session, "schedule.failed", {"schedule": schedule.id, "name": schedule.name, **data, "links": links})

@@ -4,11 +4,11 @@ import datetime as dt
 from collections import Counter
 from collections.abc import Sequence
 
-from sqlalchemy import or_, select
+from sqlalchemy import or_, select, update
 from sqlalchemy.orm import Session
 
 from app.automation.schedules.firing import prepare_run, start_run
-from app.automation.schedules.models import FiringRow, Reason, ScheduleRow
+from app.automation.schedules.models import AWAITS_RUN, FiringRow, Reason, ScheduleRow
 from app.automation.schedules.timing import is_over, past_start
 from app.core.audit.service import record
 from app.core.database import Database
@@ -20,9 +20,11 @@ from app.data.plans.models import PlanRow, RunRow
 from app.data.plans.workdays import start_minute
 from app.data.roads.legs import listed
 from app.data.settings.service import get_settings
+from app.data.weeks.models import WeekRow
 from app.dispatch.approvals.closures import closed_retailers
 from app.dispatch.approvals.service import approval_on, approve, overlapping_approvals
 from app.problems.evaluator_cache import preload_evaluator
+from app.runs.weeks.day_runs import open_day
 from solvers import InputError, Plan
 
 
@@ -32,7 +34,7 @@ def ready_for_follow_up(session: Session) -> Sequence[int]:
     The earliest day comes first, because stock passes from day to day.
     """
     ended = or_(RunRow.finished_at.is_not(None), RunRow.id.is_(None))
-    query = select(FiringRow.id).outerjoin(RunRow).where(FiringRow.outcome == "planning", ended)
+    query = select(FiringRow.id).outerjoin(RunRow, AWAITS_RUN).where(FiringRow.outcome == "planning", ended)
     return session.scalars(query.order_by(FiringRow.date, FiringRow.id)).all()
 
 
@@ -41,24 +43,65 @@ def follow_up(database: Database, firing_id: int, now: dt.datetime) -> None:
 
     Only the solver's plan counts, as a hand edit is for its author to approve.
     """
+    _take_first_day(database, firing_id)
     with database.reading() as session:
         to_approve = select(FiringRow.run_id).filter_by(id=firing_id).join(ScheduleRow).where(ScheduleRow.auto_approve)
         run_id = session.scalar(to_approve)
     preload_evaluator(database, run_id)
     with database.writing() as session:
         firing = session.get(FiringRow, firing_id)
-        if firing is None or firing.outcome != "planning" or (firing.run and not firing.run.is_finished):
+        if firing is None or firing.outcome != "planning" or _is_waiting(firing):
             return
         refusal = _end(session, firing, now)
+        if firing.week and firing.week.plan_status == "partial" and firing.outcome in ("planned", "approved"):
+            firing.cause = f"{firing.cause or ''} A later day of the week cannot be served in full.".strip()
         schedule = firing.schedule
     if refusal:
         _plan_again(database, firing, schedule, refusal)
 
 
+def _take_first_day(database: Database, firing_id: int) -> None:
+    """Make the first day of a firing's week its run, if that day has a plan that could be approved."""
+    with database.reading() as session:
+        firing = session.get(FiringRow, firing_id)
+        if not (firing and firing.outcome == "planning" and (week := firing.week) and _lacks_first_day(firing)):
+            return
+        actor = firing.schedule.actor
+    run_id = open_day(database, week.id, 0, actor)
+    with database.writing() as session:
+        session.execute(update(FiringRow).filter_by(id=firing_id, outcome="planning").values(run_id=run_id))
+
+
+def _lacks_first_day(firing: FiringRow) -> bool:
+    week = firing.week
+    if firing.run_id or week is None or week.run.status != "succeeded":
+        return False
+    return week.days[0].basis not in ("approved", "none") and not week.days[0].approved_clusters
+
+
+def _is_waiting(firing: FiringRow) -> bool:
+    run = firing.run or (firing.week.run if firing.week else None)
+    return run is not None and (not run.is_finished or _lacks_first_day(firing))
+
+
+def _end_without_day(firing: FiringRow, week: WeekRow) -> None:
+    """End a firing whose week gave it no run."""
+    if week.run.status == "cancelled":
+        firing.end("cancelled")
+    elif week.run.status == "failed":
+        firing.end("failed", "run_failed", f"The week could not be planned. {week.run.error}")
+    elif week.days[0].basis == "none":
+        firing.end("planned", None, "Its first day has no orders.")
+    else:
+        firing.end("planned", "already_approved", "What is approved for its first day stays in place.")
+
+
 def _end(session: Session, firing: FiringRow, now: dt.datetime) -> str | None:
     """End the firing and return None, or return why approval was refused if planning again may overcome that."""
     run = firing.run
-    if run is None or run.status == "cancelled":
+    if run is None and firing.week:
+        _end_without_day(firing, firing.week)
+    elif run is None or run.status == "cancelled":
         firing.end("cancelled")
     elif not run.plans:
         firing.end("failed", "run_failed", f"The run failed. {run.error}")

@@ -2,7 +2,7 @@ import datetime as dt
 from typing import Any, Literal
 from uuid import uuid4
 
-from sqlalchemy import ForeignKey, UniqueConstraint
+from sqlalchemy import ForeignKey, UniqueConstraint, func
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.core.columns import Base, Json
@@ -91,3 +91,7 @@ class FiringRow(Base):
 
     def end(self, outcome: Outcome, reason: Reason | None = None, cause: str | None = None) -> None:
         self.outcome, self.reason, self.cause = outcome, reason, cause
+
+
+AWAITS_RUN = RunRow.id == func.coalesce(FiringRow.run_id, FiringRow.week_id)
+"""Joins a firing to the run whose end it waits for, which may be a week's."""

@@ -1,17 +1,16 @@
 import datetime as dt
 import re
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
 from app.automation.schedules.models import Outcome, Reason
-from app.core.dates import Day
+from app.core.dates import WEEKDAYS, Day, Weekdays
 from app.data.settings.schemas import Settings
 from app.runs.planning.schemas import DayOptions
-from solvers import ALSO_AS_FLOAT, Id, Network, Record, quoted
+from app.runs.weeks.schemas import DayCount
+from solvers import ALSO_AS_FLOAT, Id, InputError, Network, Record, quoted
 
-Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
-WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 MAX_DAYS_AHEAD = 14
 _TIME = "^([01][0-9]|2[0-3]):[0-5][0-9]$"
 
@@ -20,12 +19,6 @@ def _time_of_day(text: str) -> str:
     if not re.fullmatch(_TIME, text):
         raise ValueError(f"must be a time from 00:00 to 23:59, as HH:MM, not {quoted(text)}")
     return text
-
-
-def _in_week_order(days: tuple[Weekday, ...]) -> tuple[Weekday, ...]:
-    if not days:
-        raise ValueError("must include at least one day")
-    return tuple(day for day in WEEKDAYS if day in days)
 
 
 def _as_in_settings(name: str) -> str:
@@ -44,7 +37,7 @@ class ScheduleOptions(DayOptions):
 class ScheduleRequest(Record):
     name: Id = Field(description="Must be unique among schedules.")
     time: Annotated[Id, AfterValidator(_time_of_day)] = Field(json_schema_extra={"pattern": _TIME})
-    weekdays: Annotated[tuple[Weekday, ...], Field(fail_fast=True), AfterValidator(_in_week_order)] = Field(
+    weekdays: Weekdays = Field(
         WEEKDAYS, description="The weekdays on which it fires, not those it plans.", json_schema_extra={"minItems": 1}
     )
     time_zone: Annotated[Id, AfterValidator(_as_in_settings)] | None = Field(
@@ -53,10 +46,19 @@ class ScheduleRequest(Record):
     days_ahead: Annotated[int, Field(strict=True, ge=0, le=MAX_DAYS_AHEAD), ALSO_AS_FLOAT] = Field(
         1, description="Which day to plan: 0 is the day on which it fires, in its own time zone, and 1 the next."
     )
+    days: DayCount = Field(
+        1, description="More than 1 plans a week of so many days, from that day on. It books none of the week's advice."
+    )
     options: ScheduleOptions = ScheduleOptions()
     compute_forecasts: Flag = Field(True, description="Before planning, compute missing forecasts from history.")
     auto_approve: Flag = Field(False, description="Approve the plan automatically if it serves every order.")
     enabled: Flag = True
+
+    @model_validator(mode="after")
+    def _week_of_whole_network(self) -> Self:
+        if self.days > 1 and self.options.cluster:
+            raise InputError("must be 1 for a cluster: a week is planned for the whole network", field="days")
+        return self
 
 
 class RunNowRequest(Record):
@@ -82,6 +84,10 @@ class Firing(BaseModel):
     due_at: dt.datetime | None = Field(description="When it was due, or null if it was started by hand.")
     fired_at: dt.datetime
     run: str | None = Field(validation_alias="run_id", description="The run's id, or null if there is no run.")
+    week: str | None = Field(
+        validation_alias="week_id",
+        description="The week's id, if it plans several days. `run` is then the first day's, once the week has a plan.",
+    )
     outcome: Outcome
     reason: Reason | None = Field(description="A stable code for `cause`, for programs to act on.")
     cause: str | None = Field(description="In plain words: what went wrong, or why the plan was not approved.")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from zoneinfo import ZoneInfo
 
 from app.automation.schedules.models import ScheduleRow
-from app.automation.schedules.schemas import WEEKDAYS
+from app.core.dates import WEEKDAYS
 from app.data.plans.workdays import start_minute
 from app.data.settings.schemas import Settings
 from solvers import Plan, clock_minutes, clock_text

@@ -8,3 +8,5 @@ class FrozenSupplier(BaseModel, from_attributes=True):
     name: str | None
     lat: float | None
     lon: float | None
+    x: float | None = None
+    y: float | None = None

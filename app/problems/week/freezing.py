@@ -23,14 +23,13 @@ from app.data.transfers.schemas import Booking
 from app.data.transfers.service import booked_loads
 from app.data.weeks.models import DayBasis
 from app.data.weeks.schemas import FrozenSupplier
-from app.problems.fleet_day import FleetDay
 from app.problems.goods import DayGoods
 from app.problems.mismatches import mismatch_notes
 from app.problems.precedence import MUST_CUT, backorders_exceed_stock, priorities_of
 from app.problems.records import hub_of, retailer_of, rules_of, truck_of
-from app.problems.sites import INACTIVE_RETAILERS, STRANDED_TRUCKS, Sites, in_order, names_of, names_with
+from app.problems.sites import INACTIVE_RETAILERS, Sites, in_order, names_of
 from app.problems.snapshot import NoForecastError, Snapshot
-from app.problems.week.notes import day_notes, earlier_day_notes, stock_notes
+from app.problems.week.notes import day_notes, earlier_day_notes, notes_of_days, overnight_notes, stock_notes
 from app.problems.week.orders import OrderDay, WeekOrders
 from app.problems.week.safety_stock import safety_from_bands
 from app.problems.week.stock import bookings_at, week_stock
@@ -111,22 +110,16 @@ class _Freezer:
         shops = [retailer_of(row, NO_ORDER, settings, by_product=False) for row in self._shops]
         lanes = self._lanes([product.id for product in products or ()])
         data = rules_of(settings) | {"name": f"Week from {first}", "products": products, "lanes": lanes}
-        data |= {"hubs": hubs, "retailers": shops, "trucks": [truck_of(row, row.count) for row in sites.trucks]}
+        trucks = [truck_of(row, row.count) for row in sites.trucks if row.hub is None or row.hub in self._names]
+        data |= {"hubs": hubs, "retailers": shops, "trucks": trucks}
         data["cut_in_proportion"] = self._shortage == "proportional" or None
         legs = sites.legs(hubs, shops, settings)
         days = [self._day(number, data) for number in range(len(self._days))]
         week = Week.parse(data | legs.matrices | {"days": [fields for fields, _ in days]})
         week = self._with_safety_stock(week, given_safety)
 
-        inactive = {id for day in self._days for id in day.inactive}
-        of_sites = sites.unplaced.notes + remarks(
-            {
-                INACTIVE_RETAILERS: names_of(row for row in self._stored_shops if row.id in inactive),
-                STRANDED_TRUCKS: names_of(sites.stranded_trucks),
-            }
-        )
-        of_sites += [*sites.sample_notes(settings), *legs.notes, *unlikely_leg_notes(week)]
-        notes = [*self._notes(week), *of_sites]
+        of_sites = [*sites.unplaced.notes, *sites.sample_notes(settings), *legs.notes, *unlikely_leg_notes(week)]
+        notes = [*self._notes(week), *notes_of_days(self._dates, [day.notes for _, day in days]), *of_sites]
         snapshot = Snapshot(week, notes, sites.is_sample, legs.basis, legs.gaps)
         suppliers = select(SupplierRow).where(SupplierRow.id.in_({lane.supplier for lane in lanes}))
         return FrozenWeek(
@@ -184,28 +177,32 @@ class _Freezer:
 
     def _day(self, number: int, week: Mapping[str, Any]) -> tuple[dict[str, Any], FrozenDay]:
         """Return the fields of the `Day`, which state only what differs from those of the `week`."""
-        day, trucks = self._days[number], self._sites.trucks
+        day = self._days[number]
         shops, usual = self._retailers_on(day), {shop.id: shop for shop in week["retailers"]}
-        fleet = FleetDay(self._session, day.date, day.reserved)
-        left = [truck_of(row, fleet.left(row.id)) for row in trucks]
+        # Where the trucks stand is known until the first day that this plan moves them.
+        is_first = not any(earlier.orders for earlier in self._days[:number])
+        fleet = self._sites.fleet_on(day.date, day.reserved, knows_places=is_first and bool(day.orders))
+        starts = fleet.starts(fleet.fields)
+        of_fleet = fleet.fields | starts.fields
+        left = of_fleet["trucks"]
         booked = booked_loads(self._session, day.date, day.date)[day.date]
-        fields: dict[str, Any] = {
+        fields: dict[str, Any] = {name: value for name, value in of_fleet.items() if value} | {
             "name": short_date(day.date),
             "orders": [_differences(shop, usual[shop.id]) for shop in shops],
             "supply": self._movements({hub: stock.supply[number] for hub, stock in self._stocks.items()}),
             "withdrawals": self._movements({hub: stock.withdrawals[number] for hub, stock in self._stocks.items()}),
             "booked_loads": {lane.id: booked[lane.id] for lane in week["lanes"] if booked[lane.id]} or None,
             "trucks": None if left == week["trucks"] else [truck.model_dump(exclude_none=True) for truck in left],
-            "reserved_vehicles": fleet.reserved_vehicles(trucks),
         }
-        notes = remarks({"Trucks that are unavailable on this day are left out": names_with(trucks, fleet.absent)})
+        inactive = names_of(row for row in self._stored_shops if row.id in day.inactive)
+        notes = remarks({INACTIVE_RETAILERS: inactive} | fleet.remarks | starts.remarks)
         notes += mismatch_notes(shops, left, week["products"])
         if number == 0 and self._must_cut(day):
             fields["cut_in_proportion"] = True
             notes.append(MUST_CUT)
         backordered = [id for id, order in day.orders.items() if order.is_carried]
         firm = [id for id, order in day.orders.items() if order.is_firm]
-        return fields, FrozenDay(day.basis, day.approved_clusters, notes, backordered, firm)
+        return fields, FrozenDay(day.basis, day.approved_clusters, notes if day.orders else [], backordered, firm)
 
     def _retailers_on(self, day: OrderDay) -> list[Retailer]:
         rows = [row for row in self._shops if row.id in day.orders]
@@ -245,6 +242,7 @@ class _Freezer:
             *earlier_day_notes(self._session, settings.today(), self._dates[0], is_sample=is_sample),
             *stock_notes(self._stocks, names),
             *remarks(of_hubs),
+            *overnight_notes(self._session, self._days),
         ]
 
 

@@ -2,17 +2,18 @@ from fastapi import APIRouter, Request, Response
 
 from app.automation.schedules import service
 from app.automation.schedules.firing import FIRINGS_KEPT, run_now
-from app.automation.schedules.schemas import WEEKDAYS, RunNowRequest, ScheduleOptions, ScheduleRequest
+from app.automation.schedules.schemas import RunNowRequest, ScheduleOptions, ScheduleRequest
 from app.core.database import Database
-from app.core.dates import now
+from app.core.dates import WEEKDAYS, now
 from app.core.paging import Paging
 from app.data.clusters.service import clusters_to_plan
+from app.data.lanes.service import has_lanes
 from app.data.settings.schemas import time_zones
 from app.data.settings.service import get_settings
 from app.web.common.dependencies import Db
 from app.web.common.forms import Form, PostedForm
 from app.web.common.rendering import redirect, render
-from app.web.schedules.view import DAY_CHOICES, ScheduleView
+from app.web.schedules.view import DAY_CHOICES, SPAN_CHOICES, ScheduleView
 from solvers import Id, InputError
 
 router = APIRouter(prefix="/schedules")
@@ -65,6 +66,8 @@ def edit_schedule(request: Request, id: Id, form: PostedForm, database: Db) -> R
 @router.post("/{id}/run")
 def run_schedule(id: Id, form: PostedForm, database: Db) -> Response:
     firing = run_now(database, id, now(), RunNowRequest.parse(form.data(RunNowRequest), "firing").date)
+    if firing.week_id:
+        return redirect(f"/weeks/{firing.week_id}")
     return redirect(f"/runs/{firing.run_id}" if firing.run_id else f"/schedules/{firing.schedule_id}")
 
 
@@ -97,5 +100,7 @@ def _save(request: Request, database: Database, form: Form, id: str | None) -> R
 def _form_page(request: Request, database: Database, form: Form, id: str | None) -> Response:
     with database.reading() as session:
         clusters = clusters_to_plan(session)
+        offers_week = has_lanes(session) or form.values.get("days", "1") != "1"
     choices = {"weekdays": WEEKDAYS, "day_choices": DAY_CHOICES, "time_zones": sorted(time_zones())}
+    choices["span_choices"] = SPAN_CHOICES if offers_week else []
     return render(request, "schedules/form.html", form.status, form=form, id=id, clusters=clusters, **choices)
