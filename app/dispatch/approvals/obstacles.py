@@ -13,6 +13,7 @@ from app.data.plans.models import PlanRow, RunRow
 from app.data.roads.legs import listed
 from app.dispatch.approvals.shortages import shortages
 from app.dispatch.approvals.under_way import overtaken
+from app.dispatch.approvals.week_days import left_out_clusters, unbooked_loads
 from app.dispatch.backorders.outstanding import served_beyond_due
 from app.dispatch.deliveries.booking import Booking
 from app.problems.evaluator_cache import evaluator_of, under_way_of
@@ -56,12 +57,9 @@ def conflicts(session: Session, run: RunRow, version: PlanRow) -> list[str]:
     if not session.scalar(_is_approved(version)):
         replan += overtaken(session, run, version.routes_of(plan))
     booking = Booking(session, run, version.routes_of(plan))
-    return [
-        *faults,
-        *replan,
-        *_lost_deliveries(session, booking),
-        *shortages(session, run.date, cluster, booking.goods_by_hub),
-    ]
+    if lacking := list(shortages(session, run.date, cluster, booking.goods_by_hub)):
+        lacking += unbooked_loads(session, run, booking.goods_by_hub)
+    return [*faults, *replan, *_lost_deliveries(session, booking), *left_out_clusters(session, run), *lacking]
 
 
 def missing_vehicles(plan: Plan, fleet: FleetDay) -> list[str]:
