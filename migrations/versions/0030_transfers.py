@@ -29,7 +29,7 @@ def upgrade() -> None:
 
 
 def _create_transfers() -> None:
-    required = ("lane", "origin_name", "to", "to_name", "mode", "booked_by")
+    required = ("lane", "origin_name", "to", "to_name", "mode", "currency", "booked_by")
     optional = ("reference", "origin", "supplier", "week", "recorded_by", "cancelled_by")
     op.create_table(
         "transfers",

@@ -20,6 +20,10 @@ class Movements:
     arrivals: dict[str, Amounts] = field(default_factory=dict)
     departures: dict[str, Amounts] = field(default_factory=dict)
 
+    def at(self, hub: str) -> dict[str, Amounts]:
+        """Return the hub's `arrivals` and `departures` under those names."""
+        return {"arrivals": self.arrivals.get(hub, {}), "departures": self.departures.get(hub, {})}
+
 
 def book_movements(session: Session, transfer: TransferRow) -> None:
     """Store the movements of a booking as it now is."""

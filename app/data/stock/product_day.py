@@ -1,7 +1,7 @@
 """One day's stock of products against its orders, for all hubs together or for one."""
 
 import datetime as dt
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from sqlalchemy import select
@@ -14,6 +14,7 @@ from app.data.products.amounts import Amounts, less, lines_of, total
 from app.data.products.catalog import has_products
 from app.data.products.models import ProductRow
 from app.data.stock.ledger import balances
+from app.data.stock.movements import movements_between
 from app.data.stock.on_hand import has_approval, sample_flags_of, serving_hubs
 from app.data.stock.product_entries import read_items
 from app.data.stock.product_ledger import product_balances
@@ -32,10 +33,10 @@ class ItemFigures:
     """What comes back undelivered that evening."""
     came_back: float
     """The part of `opening` that came back the evening before."""
-
-    @property
-    def left(self) -> float | None:
-        return None if self.opening is None else tidy(self.opening - self.approved)
+    left: float | None
+    """It is below zero if the hubs lack what the day's plans and transfers take."""
+    arrivals: float
+    departures: float
 
 
 class ProductDay:
@@ -48,6 +49,7 @@ class ProductDay:
         self.serving = serving_hubs(session, sample_flags_of(session, demand_on(session, date)))
         self.balances = product_balances(session, date)
         self.entries = {kind: read_items(session, kind, date, date) for kind in ("counts", "supply")}
+        self._moved = movements_between(session, date, date)[date]
         self._counted = {*self.balances, *balances(session, date)}
         self._eve = product_balances(session, date - dt.timedelta(days=1))
         self.short: Amounts = {}
@@ -67,16 +69,30 @@ class ProductDay:
 
     def figures(self, product: str, hubs: Collection[str]) -> ItemFigures:
         counted = [hub for hub in hubs if hub in self.balances]
-        opening, approved, returned = (
+        morning, sent, opening, approved, returned = (
             tidy(sum(getattr(self.balances[hub], field).get(product, 0.0) for hub in counted))
-            for field in ("opening", "approved", "returned")
+            for field in ("morning", "departures", "opening", "approved", "returned")
         )
         came_back = sum(
             self._eve[hub].returned.get(product, 0.0)
             for hub in counted
             if self.entry("counts", hub, product) is None and self.balances[hub].is_after_first_count
         )
-        return ItemFigures(None if any(map(self.is_unlimited, hubs)) else opening, approved, returned, tidy(came_back))
+        is_limited = not any(map(self.is_unlimited, hubs))
+        return ItemFigures(
+            opening=opening if is_limited else None,
+            approved=approved,
+            returned=returned,
+            came_back=tidy(came_back),
+            left=tidy(morning - sent - approved) if is_limited else None,
+            arrivals=_items_at(hubs, self._moved.arrivals, product),
+            departures=_items_at(hubs, self._moved.departures, product),
+        )
+
+    @property
+    def has_transfers(self) -> bool:
+        """Whether any product arrives or leaves by a booking on this day."""
+        return any(map(lines_of, (*self._moved.arrivals.values(), *self._moved.departures.values())))
 
     def find(self, words: str) -> list[str]:
         """Return the ids of the products that match `words`: the short ones, then the ordered ones, then the others.
@@ -89,8 +105,12 @@ class ProductDay:
         else:
             gone = self.inactive.difference(self.ordered, *(each.opening for each in self.balances.values()))
             ids = self.names.keys() - gone
-        short = set(self.short).union(*(less(each.approved, each.opening) for each in self.balances.values()))
+        short = set(self.short).union(*(each.lacking for each in self.balances.values()))
         return sorted(ids, key=lambda id: (id not in short, id not in self.ordered, sort_key(self.names[id]), id))
+
+
+def _items_at(hubs: Collection[str], goods: Mapping[str, Amounts], product: str) -> float:
+    return tidy(sum(goods[hub].get(product, 0.0) for hub in hubs if hub in goods))
 
 
 def short_products(session: Session, date: dt.date) -> list[str]:

@@ -3,7 +3,7 @@ from typing import Self
 
 from pydantic import BaseModel, Field, model_validator
 
-from solvers import Amount, Id, InputError, Items, Record
+from solvers import Amount, Id, InputError, Items, Record, is_absent
 
 
 class HubQuantity(Record):
@@ -27,6 +27,8 @@ class HubItems(BaseModel):
 
     count: dict[str, float] | None
     supply: dict[str, float] | None
+    arrivals: dict[str, float] | None = Field(None, exclude_if=is_absent)
+    departures: dict[str, float] | None = Field(None, exclude_if=is_absent)
     opening: dict[str, float] | None = Field(description="Null, like the rest, until a product is counted at the hub.")
     approved: dict[str, float] | None
     left: dict[str, float] | None
@@ -42,12 +44,18 @@ class HubDay(BaseModel):
         description="The stock counted for this day, before its supply. Null if there is no such count."
     )
     supply: float | None = Field(description="What arrives before the day's trucks leave.")
+    arrivals: float | None = Field(
+        None, exclude_if=is_absent, description="What booked transfers bring, beside `supply`. Absent if nothing."
+    )
+    departures: float | None = Field(
+        None, exclude_if=is_absent, description="What booked transfers take before the trucks load. Absent if nothing."
+    )
     counted_on: dt.date | None = Field(description="The date of the count that the figures follow from.")
-    opening: float | None = Field(description="The last count plus supply, less the approved plans since.")
+    opening: float | None = Field(description="The last count plus supply and arrivals, less departures and the approved plans since.")
     approved: float | None = Field(description="What the day's approved plans ship.")
     left: float | None = Field(
-        description="The stock left after the day's approved plans. Below zero if a count or supply was lowered after "
-        "the approval."
+        description="The stock left after the day's approved plans. Below zero if a count, supply or arrival was "
+        "lowered after the approval."
     )
     returned: float | None = Field(description="What comes back undelivered. It is stock from the next morning.")
     products: HubItems | None = Field(

@@ -6,9 +6,10 @@ from sqlalchemy.orm import Session
 
 from app.core.errors import ConflictError
 from app.data.network.models import HubRow
-from app.data.products.amounts import less
+from app.data.products.amounts import PLAIN, lines_of
 from app.data.stock.ledger import balances
 from app.data.stock.models import StockCount, Supply
+from app.data.stock.movements import Movements, movements_between
 from app.data.stock.product_entries import read_items, replace_items
 from app.data.stock.product_ledger import product_balances
 from app.data.stock.schemas import HubDay, HubItems, HubQuantity
@@ -91,26 +92,29 @@ def stock_of_day(session: Session, date: dt.date) -> list[HubDay]:
         entries_on(session, StockCount, date),
         entries_on(session, Supply, date),
     )
-    days, items = [], _items_of_day(session, date)
+    moved = movements_between(session, date, date)[date]
+    days, items = [], _items_of_day(session, date, moved)
     for hub, name in session.execute(select(HubRow.id, HubRow.name).order_by(HubRow.id)):
         figures = {
             key: getattr(by_hub.get(hub), key, None)
             for key in ("counted_on", "opening", "approved", "left", "returned")
         }
+        figures |= {kind: goods.get(PLAIN) for kind, goods in moved.at(hub).items()}
         figures["products"] = items.get(hub)
         days.append(HubDay(hub=hub, name=name, count=counts.get(hub), supply=supplies.get(hub), **figures))
     return days
 
 
-def _items_of_day(session: Session, date: dt.date) -> dict[str, HubItems]:
+def _items_of_day(session: Session, date: dt.date, moved: Movements) -> dict[str, HubItems]:
     by_hub = product_balances(session, date)
     counts, supplies = read_items(session, "counts", date, date), read_items(session, "supply", date, date)
     found = {}
-    for hub in {*by_hub, *(hub for hub, _ in supplies)}:
+    moving = (hub for hub, goods in (*moved.arrivals.items(), *moved.departures.items()) if lines_of(goods))
+    for hub in {*by_hub, *(hub for hub, _ in supplies), *moving}:
         figures = {key: getattr(by_hub.get(hub), key, None) for key in ("opening", "approved", "left", "returned")}
         if balance := by_hub.get(hub):
-            short = less(balance.approved, balance.opening)
-            figures["left"] = balance.left | {id: -items for id, items in short.items()}
+            figures["left"] = balance.left | {id: -items for id, items in balance.lacking.items()}
+        figures |= {kind: lines_of(goods) or None for kind, goods in moved.at(hub).items()}
         found[hub] = HubItems(count=counts.get((hub, date)), supply=supplies.get((hub, date)), **figures)
     return found
 

@@ -44,6 +44,7 @@ class TransferRow(Base):
     due_on: Mapped[dt.date]
     """The day of arrival by the lane's timetable."""
     fare: Mapped[float]
+    currency: Mapped[str]
     co2_kg: Mapped[float]
     week: Mapped[str | None]
     """The id of the week plan that advised it, which may have been deleted since."""

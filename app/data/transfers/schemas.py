@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from app.core.dates import Day
-from app.core.paging import DatedPaging
+from app.core.paging import Paging
 from app.data.products.amounts import PLAIN, Amounts, less
 from app.data.transfers.models import State
 from solvers import ALSO_AS_FLOAT, Amount, Id, InputError, Items, Record
@@ -34,7 +34,7 @@ class NewTransfer(_WithGoods):
     """Goods to send by a lane, from a supplier or from a hub."""
 
     lane: Id
-    leaves_on: Day
+    leaves_on: Day | None = Field(None, description="Absent: the first day from today on which the lane runs.")
     loads: Annotated[int, Field(strict=True, ge=1, le=1_000_000), ALSO_AS_FLOAT] | None = Field(
         None, description="Absent: the fewest that hold the goods."
     )
@@ -90,6 +90,7 @@ class Booking(BaseModel):
     arriving_quantity: float = Field(description="The load that came or is now expected.")
     arriving_quantities: dict[str, float] | None
     fare: float = Field(description="For all loads, at the lane's prices when it was booked.")
+    currency: str
     co2_kg: float
     week: str | None = Field(description="The week plan that advised it.")
     week_index: int | None = Field(description="Its place among that plan's transfers, from 0.")
@@ -105,9 +106,10 @@ class ChangedBooking(Booking):
     warnings: list[str] = Field(description="What the change leaves short: an approved plan, or another booking.")
 
 
-class TransferFilter(DatedPaging):
-    """The dates select the bookings that leave, are on the way or arrive on one of those days."""
-
+class TransferFilter(BaseModel):
+    date: Day | None = Field(None, description="Only those that leave, are on the way or arrive on this day.")
+    date_from: Day | None = Field(None, description="Only those that arrive on this day or later.")
+    date_to: Day | None = Field(None, description="Only those that leave on this day or earlier.")
     state: State | None = None
     is_confirmed: bool | None = None
     hub: Id | None = Field(None, description="Only those that leave or reach this hub.")
@@ -115,3 +117,7 @@ class TransferFilter(DatedPaging):
     lane: Id | None = None
     week: Id | None = Field(None, description="Only those that this week plan advised.")
     reference: Id | None = None
+
+
+class TransferQuery(Paging, TransferFilter):
+    pass

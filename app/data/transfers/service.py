@@ -9,11 +9,12 @@ from sqlalchemy.orm import Session
 
 from app.core.errors import NotFoundError
 from app.core.paging import Page, fetch_page
+from app.data.lanes.service import has_lanes
 from app.data.products.amounts import lines_of
 from app.data.products.catalog import StoredCatalog
 from app.data.settings.service import get_settings
 from app.data.transfers.models import State, TransferRow
-from app.data.transfers.schemas import Booking, TransferFilter
+from app.data.transfers.schemas import Booking, TransferFilter, TransferQuery
 
 STANDS = TransferRow.cancelled_at.is_(None)
 """The condition that a booking is not cancelled."""
@@ -21,6 +22,11 @@ STANDS = TransferRow.cancelled_at.is_(None)
 
 def has_transfers(session: Session) -> bool:
     return bool(session.scalar(select(exists().select_from(TransferRow))))
+
+
+def uses_transfers(session: Session) -> bool:
+    """Return whether the firm has any lane or booking. If not, no page mentions transfers."""
+    return has_lanes(session) or has_transfers(session)
 
 
 def get_transfer(session: Session, id: int) -> TransferRow:
@@ -50,7 +56,7 @@ def accepted_advice(session: Session, week: str) -> dict[int | None, TransferRow
     return {row.week_index: row for row in session.scalars(select(TransferRow).where(STANDS).filter_by(week=week))}
 
 
-def list_transfers(session: Session, wanted: TransferFilter) -> Page[Booking]:
+def list_transfers(session: Session, wanted: TransferQuery) -> Page[Booking]:
     rows, total = fetch_page(session, matching(session, wanted), wanted)
     return Page(items=bookings_of(session, rows), total=total)
 

@@ -7,6 +7,7 @@ from app.dispatch.approvals.schemas import Approval
 from app.dispatch.deliveries.schemas import StopCounts
 from app.dispatch.emissions.schemas import Estimates, Factor
 from app.runs.empty_moves.schemas import EmptyMoveSums
+from solvers import Mode
 
 
 class Period(BaseModel):
@@ -98,6 +99,18 @@ class Section(BaseModel):
     factors: list[Factor]
 
 
+class TransferSums(BaseModel):
+    """The booked transfers and orders from suppliers that go by one mode and can be added up."""
+
+    is_sample: bool
+    currency: str
+    mode: Mode
+    bookings: int
+    loads: int
+    fare: float
+    co2_kg: float
+
+
 class Report(BaseModel):
     date_from: dt.date
     date_to: dt.date
@@ -105,6 +118,7 @@ class Report(BaseModel):
     days_without_plan: list[dt.date] = Field(
         description="The days on which no plan is approved, or only a sample plan."
     )
+    transfers: list[TransferSums] = Field(description="Those that leave on these days. No section includes them.")
 
     @property
     def has_empty_moves(self) -> bool:

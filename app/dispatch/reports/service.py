@@ -26,6 +26,7 @@ from app.dispatch.reports.schemas import Figures, Period, ProductFigures, Report
 from app.dispatch.reports.scopes import Scope, Scopes
 from app.dispatch.reports.stop_sums import StopSums, stop_sums
 from app.dispatch.reports.stored_sums import ApprovedPlan, SectionKey, activity_of, approved_plans, empty_moves_of
+from app.dispatch.reports.transfer_sums import transfer_sums
 from app.problems.reservations import holding_cost
 from app.runs.empty_moves.schemas import EmptyMoveSums
 from solvers import InputError, tidy
@@ -58,6 +59,7 @@ def make_report(database: Database, period: Period) -> Report:
         plans = approved_plans(session, first, last)
         factors = {unit: get_factors(session, unit) for _, _, unit in {plan.section for plan in plans}}
         results = _results(session, first, last, Scopes(plans))
+        transfers = transfer_sums(session, first, last)
     sections: dict[SectionKey, list[ApprovedPlan]] = defaultdict(list)
     for plan in plans:
         sections[plan.section].append(plan)
@@ -67,6 +69,7 @@ def make_report(database: Database, period: Period) -> Report:
         date_to=last,
         sections=[_section(database, key, sections[key], factors[key.unit], results) for key in sorted(sections)],
         days_without_plan=[date for date in dates_between(first, last) if date not in planned],
+        transfers=transfers,
     )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from app.data.spreadsheets.writing import Cell, Sheet
-from app.dispatch.reports.schemas import Figures, Report, Section
+from app.dispatch.reports.schemas import Figures, Report, Section, TransferSums
 
 AMOUNTS = {
     "Cost": "cost",
@@ -58,6 +58,7 @@ RESULTS: dict[str, Callable[[Figures], Cell]] = {
 """These come last, so that the columns of version 1.0.0 keep their places."""
 QUANTITIES = {"delivered", "picked_up", "unserved_quantity"}
 HEADER = ["Data", "Currency", "Unit", "Approved plans", *AMOUNTS, *SHARES]
+TRANSFER_HEADER = [*HEADER[:2], "Mode", "Bookings", "Loads", "Fares (not in Cost)", "kg CO2 (not in the estimates)"]
 
 
 def report_sheets(report: Report) -> list[Sheet]:
@@ -100,12 +101,17 @@ def report_sheets(report: Report) -> list[Sheet]:
         for each in section.products
     ]
     product_header = [*HEADER[:3], "Product", "Name", "Items planned", "Items actually delivered"]
+    transfers: list[list[Cell]] = [
+        [_kind(each), each.currency, each.mode, each.bookings, each.loads, round(each.fare, 2), round(each.co2_kg, 2)]
+        for each in report.transfers
+    ]
     return [
         Sheet("Days", ["Date", *header], days),
         Sheet("Totals", ["From", "To", *header, "Orders of days without a plan (in Orders)"], totals),
         Sheet("Plans", ["Date", "Cluster", "Run", "Version", "Approved by"], plans),
         Sheet("Factors", ["Factor", "Value", "Unit", "Source"], factors.values()),
         *([Sheet("Products", product_header, products)] if products else []),
+        *([Sheet("Transfers", TRANSFER_HEADER, transfers)] if transfers else []),
     ]
 
 
@@ -119,5 +125,5 @@ def _cells(section: Section, plans: int, figures: Figures) -> list[Cell]:
     return [_kind(section), section.currency, section.unit, plans, *amounts, *shares, *moves]
 
 
-def _kind(section: Section) -> str:
+def _kind(section: Section | TransferSums) -> str:
     return "sample" if section.is_sample else "real"

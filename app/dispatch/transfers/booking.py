@@ -32,11 +32,12 @@ def book_transfers(session: Session, wanted: Sequence[NewTransfer], actor: str) 
     """
     rows: dict[int, TransferRow] = {}
     new: list[TransferRow] = []
-    wording, today = Wording(session), get_settings(session).today()
+    wording, settings = Wording(session), get_settings(session)
+    today = settings.today()
     with session.begin_nested():
-        for index, request in sorted(enumerate(wanted), key=lambda pair: pair[1].leaves_on):
+        for index, request in sorted(enumerate(wanted), key=lambda pair: pair[1].leaves_on or today):
             if not (row := _booked_before(session, request)):
-                row = on_its_lane(session, request, wording, today)
+                row = on_its_lane(session, request, wording, settings)
                 row.booked_by = actor
                 session.add(row)
                 session.flush()
@@ -44,7 +45,7 @@ def book_transfers(session: Session, wanted: Sequence[NewTransfer], actor: str) 
             rows[index] = row
         if new:
             _start_missing_counts(session, new, today)
-            _move_stock(session, new, wording)
+            _move_stock(session, sorted(new, key=lambda row: row.leaves_on), wording)
     for row in new:
         announce(session, "transfer.booked", row, actor, wording.booking(row))
     return [rows[index] for index in range(len(wanted))]
@@ -57,7 +58,8 @@ def _booked_before(session: Session, request: NewTransfer) -> TransferRow | None
         return None
     row = session.scalar(select(TransferRow).where(STANDS).filter_by(reference=request.reference))
     if row and (
-        (row.lane, row.leaves_on, row.goods) != (request.lane, request.leaves_on, request.goods)
+        (row.lane, row.goods) != (request.lane, request.goods)
+        or request.leaves_on not in (None, row.leaves_on)
         or request.loads not in (None, row.loads)
     ):
         cause = f"{quoted(request.reference)} belongs to {row.title}, which differs from this; cancel that one first"

@@ -5,12 +5,13 @@ import math
 
 from sqlalchemy.orm import Session
 
-from app.core.dates import WEEKDAYS
+from app.core.dates import WEEKDAYS, dates_from
 from app.core.errors import ConflictError
 from app.data.lanes.models import LaneRow, SupplierRow
 from app.data.network.models import HubRow
 from app.data.products.amounts import Amounts, lines_of
 from app.data.roads.legs import listed
+from app.data.settings.schemas import Settings
 from app.data.transfers.models import TransferRow
 from app.data.transfers.schemas import NewTransfer
 from app.data.transfers.service import booked_loads
@@ -23,10 +24,10 @@ UNNAMED_SUPPLIER = "Supplier"
 
 def request_name(request: NewTransfer | TransferRow) -> str:
     """Return what a refusal calls a booking, which has no number yet."""
-    return f"booking of lane {quoted(request.lane)} for {request.leaves_on}"
+    return f"booking of lane {quoted(request.lane)}" + (f" for {request.leaves_on}" if request.leaves_on else "")
 
 
-def on_its_lane(session: Session, request: NewTransfer, wording: Wording, today: dt.date) -> TransferRow:
+def on_its_lane(session: Session, request: NewTransfer, wording: Wording, settings: Settings) -> TransferRow:
     """Return an unstored booking with the lane's present terms. Raises `InputError` if the lane does not allow it."""
     name, goods = request_name(request), request.goods or {}
     if not (lane := session.get(LaneRow, request.lane)):
@@ -38,14 +39,14 @@ def on_its_lane(session: Session, request: NewTransfer, wording: Wording, today:
         if each and not each.active:
             cause = "is inactive" if each is lane else f"links {each.name or each.id}, which is inactive"
             raise InputError(cause, record=name, field="lane")
-    _check_date(lane, request, today)
+    date = _departure(lane, request, settings.today())
     _check_goods(supplier, goods, wording, name)
     load = wording.catalog.load(goods)
     loads = _loads_for(lane, load, request, wording)
-    _check_room(session, lane, loads, request)
-    source, due_on = origin or supplier, request.leaves_on + dt.timedelta(days=lane.days)
+    _check_room(session, lane, loads, date, name)
+    source, due_on = origin or supplier, date + dt.timedelta(days=lane.days)
     return TransferRow(
-        **request.model_dump(include={"lane", "leaves_on", "reference", "week", "week_index"}),
+        **request.model_dump(include={"lane", "reference", "week", "week_index"}),
         origin=lane.origin,
         supplier=lane.supplier,
         origin_name=source.name or source.id if source else UNNAMED_SUPPLIER,
@@ -54,21 +55,27 @@ def on_its_lane(session: Session, request: NewTransfer, wording: Wording, today:
         mode=lane.mode,
         loads=loads,
         goods=goods,
+        leaves_on=date,
         due_on=due_on,
         arrives_on=due_on,
         fare=tidy(loads * lane.cost + load * lane.cost_per_unit),
+        currency=settings.currency,
         co2_kg=tidy(loads * lane.co2_kg),
         is_sample=lane.is_sample,
     )
 
 
-def _check_date(lane: LaneRow, request: NewTransfer, today: dt.date) -> None:
-    date, name = request.leaves_on, request_name(request)
+def _departure(lane: LaneRow, request: NewTransfer, today: dt.date) -> dt.date:
+    """Return the day asked for, or else the lane's next. Raises `InputError` if no load can leave on it."""
+    date, name, weekdays = request.leaves_on, request_name(request), lane.weekdays or WEEKDAYS
+    if date is None:
+        return next(day for day in dates_from(today, len(WEEKDAYS)) if WEEKDAYS[day.weekday()] in weekdays)
     if date < today:
         raise InputError(f"lies in the past: today is {today}", record=name, field="leaves_on")
-    if lane.weekdays and WEEKDAYS[date.weekday()] not in lane.weekdays:
-        days = ", ".join(day.title() for day in lane.weekdays)
+    if WEEKDAYS[date.weekday()] not in weekdays:
+        days = ", ".join(day.title() for day in weekdays)
         raise InputError(f"is a {date:%A}, and the lane runs only on {days}", record=name, field="leaves_on")
+    return date
 
 
 def _check_goods(supplier: SupplierRow | None, goods: Amounts, wording: Wording, name: str) -> None:
@@ -89,12 +96,11 @@ def _loads_for(lane: LaneRow, load: float, request: NewTransfer, wording: Wordin
     return request.loads or needed
 
 
-def _check_room(session: Session, lane: LaneRow, loads: int, request: NewTransfer) -> None:
-    date = request.leaves_on
+def _check_room(session: Session, lane: LaneRow, loads: int, date: dt.date, name: str) -> None:
     if (
         lane.max_loads is not None
         and loads + (taken := booked_loads(session, date, date)[date][lane.id]) > lane.max_loads
     ):
         others = f", with {taken:,} booked already" if taken else ""
         cause = f"needs {loads:,} of the lane's loads, and it takes at most {lane.max_loads:,} a day{others}"
-        raise ConflictError(cause, record=request_name(request))
+        raise ConflictError(cause, record=name)

@@ -11,5 +11,4 @@ class TransferEventData(BaseModel):
     warnings: list[str] = Field(description="What the change leaves short: an approved plan, or another booking.")
     is_sample: bool
     unit: str
-    currency: str
     links: EventLinks

@@ -36,6 +36,6 @@ class Wording:
 
     def warning(self, short: Shortfall) -> str:
         hub = self._session.get_one(HubRow, short.hub)
-        remedy = "Plan that day again" if short.has_plan else "Cancel one"
+        remedy = "Plan that day again" if short.has_plan else "Cancel one of them"
         lack = f"{hub.name or hub.id} now lacks {self.goods(short.lacking)} for {self.what_is_short(short)}"
         return f"{lack}. {remedy}, or bring in other goods."

@@ -37,7 +37,7 @@ def save_new(session: Session, form: Form) -> OrderRecord:
     """Store the order of a form, under a reference that is made for it if none was typed."""
     form.require("retailer", "date")
     reference = form.text("reference").strip() or service.new_reference(session)
-    data = form.data(OrderRecord) | {"reference": reference, "deliveries": _lines(session, form)}
+    data = form.data(OrderRecord) | {"reference": reference, "deliveries": product_lines(session, form)}
     record = OrderRecord.parse(_with_retailer_id(session, data), "the order")
     if service.accounts_by_reference(session, [reference]):
         raise InputError("is already that of another order", field="reference")
@@ -51,7 +51,7 @@ def save_changes(session: Session, form: Form, order: AnyRow) -> str:
     fixed = ("reference",) if order.reference else ("date", "retailer")
     changes = {name: value for name, value in form.changes(type(stored)).items() if name not in fixed}
     if typed_lines(form) != typed_lines(form.first_shown or Form({})):
-        changes["deliveries"] = _lines(session, form)
+        changes["deliveries"] = product_lines(session, form)
     record = stored.parse(dict(stored) | _with_retailer_id(session, changes), "the order")
     if isinstance(record, OrderRecord):
         service.save_orders(session, [record])
@@ -70,7 +70,8 @@ def _with_retailer_id(session: Session, data: dict[str, Any]) -> dict[str, Any]:
     return data | {"retailer": Names(session, RetailerRow).id_of(typed, "retailer")} if typed else data
 
 
-def _lines(session: Session, form: Form) -> dict[str, float]:
+def product_lines(session: Session, form: Form) -> dict[str, float]:
+    """Return the typed items by product id. Raises `InputError` for the field `deliveries` if a line is unclear."""
     names, lines = Names(session, ProductRow), {}
     for typed, items in typed_lines(form):
         if not (typed.strip() and items):

@@ -18,6 +18,7 @@ from app.data.stock.ledger import balances
 from app.data.stock.models import StockCount, Supply
 from app.data.stock.on_hand import needed_by_other_days, sample_flags_of, serving_hubs
 from app.data.stock.product_ledger import hubs_counting_products
+from app.data.transfers.service import uses_transfers
 from app.web.common.dependencies import Db
 from app.web.common.forms import Form, PostedForm
 from app.web.common.rendering import redirect, render
@@ -99,6 +100,7 @@ def _page(request: Request, database: Database, date: dt.date, form: Form | None
             settings=get_settings(session),
             path=_path(session),
             has_products=by_product,
+            shows_transfers=uses_transfers(session),
             delivery=goods.get(PLAIN, 0),
             without_any=hubs_counting_products(session) if lines_of(goods) else (),
             eve=balances(session, date - dt.timedelta(days=1)),

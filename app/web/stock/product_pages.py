@@ -19,6 +19,7 @@ from app.data.settings.service import get_settings
 from app.data.stock.product_day import ProductDay
 from app.data.stock.product_entries import EntryKind, HubAndDate, read_items, record_items
 from app.data.stock.service import require_unchanged
+from app.data.transfers.service import uses_transfers
 from app.web.common.dependencies import Db
 from app.web.common.forms import Form, PostedForm
 from app.web.common.rendering import redirect, render
@@ -105,6 +106,7 @@ def _page(request: Request, database: Database, date: dt.date, wanted: StockFilt
         form = form or Form.holding(stored).remembering()
         context = {"day": day, "hubs": hubs, "names": names, "rows": rows, "total": len(found), "wanted": wanted}
         context |= {"date": date, "one_day": dt.timedelta(days=1), "asked": wanted.model_dump(exclude_defaults=True)}
+        context["shows_transfers"] = uses_transfers(session)
         return render(request, "stock/products.html", form.status, form=form, **context)
 
 
