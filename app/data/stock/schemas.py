@@ -3,7 +3,11 @@ from typing import Self
 
 from pydantic import BaseModel, Field, model_validator
 
-from solvers import Amount, Id, InputError, Items, Record, is_absent
+from solvers import Amount, Id, InputError, Items, Record
+
+
+def _is_absent(figure: object) -> bool:
+    return figure is None
 
 
 class HubQuantity(Record):
@@ -27,8 +31,8 @@ class HubItems(BaseModel):
 
     count: dict[str, float] | None
     supply: dict[str, float] | None
-    arrivals: dict[str, float] | None = Field(None, exclude_if=is_absent)
-    departures: dict[str, float] | None = Field(None, exclude_if=is_absent)
+    arrivals: dict[str, float] | None = Field(None, exclude_if=_is_absent)
+    departures: dict[str, float] | None = Field(None, exclude_if=_is_absent)
     opening: dict[str, float] | None = Field(description="Null, like the rest, until a product is counted at the hub.")
     approved: dict[str, float] | None
     left: dict[str, float] | None
@@ -45,13 +49,15 @@ class HubDay(BaseModel):
     )
     supply: float | None = Field(description="What arrives before the day's trucks leave.")
     arrivals: float | None = Field(
-        None, exclude_if=is_absent, description="What booked transfers bring, beside `supply`. Absent if nothing."
+        None, exclude_if=_is_absent, description="What booked transfers bring, beside `supply`. Absent if nothing."
     )
     departures: float | None = Field(
-        None, exclude_if=is_absent, description="What booked transfers take before the trucks load. Absent if nothing."
+        None, exclude_if=_is_absent, description="What booked transfers take before the trucks load. Absent if nothing."
     )
     counted_on: dt.date | None = Field(description="The date of the count that the figures follow from.")
-    opening: float | None = Field(description="The last count plus supply and arrivals, less departures and the approved plans since.")
+    opening: float | None = Field(
+        description="The last count plus supply and arrivals, less departures and the approved plans since."
+    )
     approved: float | None = Field(description="What the day's approved plans ship.")
     left: float | None = Field(
         description="The stock left after the day's approved plans. Below zero if a count, supply or arrival was "
@@ -59,6 +65,6 @@ class HubDay(BaseModel):
     )
     returned: float | None = Field(description="What comes back undelivered. It is stock from the next morning.")
     products: HubItems | None = Field(
-        exclude_if=lambda items: items is None,
+        exclude_if=_is_absent,
         description="Absent if the hub has no entries by product. The other figures are about goods that name none.",
     )

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from sqlalchemy.orm import Session
 
 from app.data.products.amounts import PLAIN
-from app.data.products.catalog import StoredCatalog
 from app.data.settings.service import get_settings
 from app.data.spreadsheets.writing import Cell, Sheet
 from app.data.transfers.models import TransferRow

@@ -33,6 +33,8 @@ def new_transfer(session: Session, form: Form) -> NewTransfer:
     if lines := product_lines(session, form):
         other = {} if data["quantity"] is None else {PLAIN: data["quantity"]}
         data |= {"quantity": None, "quantities": lines | other}
+    elif data["quantity"] is None and form.has("line_1_product"):
+        raise InputError("need a product and a number of items", field="deliveries")
     return NewTransfer.parse(data, "the booking")
 
 

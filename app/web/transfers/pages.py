@@ -2,7 +2,6 @@ import datetime as dt
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
-from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.core.database import Database
@@ -18,7 +17,6 @@ from app.data.transfers import service
 from app.data.transfers.models import TransferRow
 from app.data.transfers.schemas import Arrival, TransferFilter
 from app.dispatch.transfers import booking, recording
-from app.dispatch.transfers.wording import Wording
 from app.web.common.authorization import CurrentUser
 from app.web.common.dependencies import Db
 from app.web.common.forms import Form, PostedForm
@@ -127,7 +125,9 @@ def _booking_page(request: Request, session: Session, form: Form) -> Response:
     return render(request, "transfers/new.html", form.status, form=form, settings=settings, **context)
 
 
-def _page(request: Request, database: Database, id: int, form: Form | None, error: InputError | None = None) -> Response:
+def _page(
+    request: Request, database: Database, id: int, form: Form | None, error: InputError | None = None
+) -> Response:
     """Return a booking's page, with `form` as it was refused, or else with the stored arrival and any `error`."""
     with database.reading() as session:
         row = service.get_transfer(session, id)
