@@ -5,8 +5,9 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from app.core.outbox.models import DeliveryRow, TestEvent
+from app.core.outbox.models import DeliveryRow, TestEvent, TransferEvent
 from app.dispatch.deliveries.messages import ClosingEventData, DeliveriesEventData
+from app.dispatch.transfers.messages import TransferEventData
 from app.runs.planning.messages import ApprovalEventData, RunEventData, WeekEventData
 
 
@@ -39,6 +40,11 @@ class ClosingEvent(_Event):
 class WeekEvent(_Event):
     type: Literal["week.planned", "week.failed"]
     data: WeekEventData
+
+
+class BookingEvent(_Event):
+    type: TransferEvent
+    data: TransferEventData
 
 
 class OtherEvent(_Event):

@@ -11,7 +11,8 @@ from app.core.dates import now
 PlanningEvent = Literal[
     "run.succeeded", "run.failed", "run.cancelled", "plan.approved", "approval.withdrawn", "schedule.failed"
 ]
-EventType = Literal[PlanningEvent, "deliveries.recorded", "day.closed", "week.planned", "week.failed"]
+TransferEvent = Literal["transfer.booked", "transfer.changed", "transfer.arrived", "transfer.cancelled"]
+EventType = Literal[PlanningEvent, "deliveries.recorded", "day.closed", "week.planned", "week.failed", TransferEvent]
 TestEvent = Literal["webhook.test"]
 TEST_EVENT: TestEvent = "webhook.test"
 DeliveryStatus = Literal["pending", "delivered", "failed", "cancelled"]

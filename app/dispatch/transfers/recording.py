@@ -6,13 +6,14 @@ from sqlalchemy.orm import Session
 
 from app.core.dates import now
 from app.core.errors import ConflictError
+from app.core.outbox.models import TransferEvent
 from app.data.products.amounts import Amounts, less, lines_of
 from app.data.settings.service import get_settings
 from app.data.stock.movements import book_movements
 from app.data.stock.shortfalls import ShortfallWatch
 from app.data.transfers.models import TransferRow
 from app.data.transfers.schemas import Arrival
-from app.dispatch.transfers.announcing import TransferEvent, announce
+from app.dispatch.transfers.announcing import announce
 from app.dispatch.transfers.wording import Wording
 from solvers import InputError
 

@@ -5,6 +5,7 @@ from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from app.automation.webhooks import service
 from app.automation.webhooks.messages import (
     ApprovalEvent,
+    BookingEvent,
     ClosingEvent,
     DeliveriesEvent,
     OtherEvent,
@@ -39,7 +40,7 @@ class DeliveryFilter(Paging):
     responses={410: {"description": "Disables the webhook."}, "default": {"description": "It is tried again."}},
 )
 def receive_event(
-    event: RunEvent | ApprovalEvent | DeliveriesEvent | ClosingEvent | WeekEvent | OtherEvent,
+    event: RunEvent | ApprovalEvent | DeliveriesEvent | ClosingEvent | WeekEvent | BookingEvent | OtherEvent,
     webhook_id: Annotated[str, Header(description="The delivery's id, which is the same on every attempt.")],
     webhook_timestamp: Annotated[int, Header(description="The time of this attempt, in seconds since 1970.")],
     webhook_signature: Annotated[str, Header(description="The signature, as Standard Webhooks defines it.")],
