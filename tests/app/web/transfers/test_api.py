@@ -183,7 +183,10 @@ def test_the_list_the_export_and_the_report_select_bookings(api, monkeypatch):
     fault(api.get("/transfers/5"), 404)
 
     rows = rows_of(api.get("/transfers/export?format=csv&lane=rail").content)
-    assert [(row["product"], row["quantity"], row["fare"]) for row in rows] == [("rice", "6", "130"), ("fruit", "3", "")]
+    assert [(row["product"], row["quantity"], row["fare"]) for row in rows] == [
+        ("rice", "6", "130"),
+        ("fruit", "3", ""),
+    ]
     assert rows[0]["reference"] == "'=1+1"
     assert len(sheets_of(api.get("/transfers/export").content)["Transfers"]) == 6
 
