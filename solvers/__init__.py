@@ -57,11 +57,14 @@ from solvers.under_way import OpenOrder, UnderWay, VehicleKey
 from solvers.vehicles import truck_surplus, vehicle_days, vehicles_used
 from solvers.visits import MAX_VISITS, check_size
 from solvers.week import MAX_DAYS, MAX_LANES, Day, Lane, Link, Mode, Movement, Week, WeekHub
+from solvers.week_evaluation import WeekEvaluation, evaluate_week
 from solvers.week_plan import StockDay, Transfer, TransferOutline, WeekComparison, WeekPlan, WeekTotals
 from solvers.week_solving import compare_week, solve_week
 
 __all__ = [
     "ALSO_AS_FLOAT",
+    "WeekEvaluation",
+    "evaluate_week",
     "LARGEST_AMOUNT",
     "LONGEST_LEG",
     "MAX_DAYS",

@@ -39,6 +39,11 @@ class Incumbent:
         with self.lock:
             self.best = min(self.best, (round(unserved + self.unservable_quantity, 6) + 0.0, cost + self.constant_cost))
 
+    def show(self, unserved: float, cost: float) -> None:
+        """Report this `unserved` quantity and `cost`, of a plan that is the best by a ranking of the caller's own."""
+        with self.lock:
+            self.best = unserved, cost
+
 
 @dataclass(frozen=True)
 class Clock:

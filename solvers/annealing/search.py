@@ -66,7 +66,7 @@ class Search:
         self.instance, self.model, self.incumbent = instance, model, clock.incumbent
         scales, seeds = measure_scales(instance, model), np.random.SeedSequence(options.seed)
         self.chains = [
-            new_chain(instance, model, scales, seed, clock) for seed in seeds.spawn(options.threads or _cores())
+            new_chain(instance, model, scales, seed, clock) for seed in seeds.spawn(thread_count(options))
         ]
         self.steps_left: float = options.iterations or math.inf
         self.steps_per_second = 0.0
@@ -179,6 +179,7 @@ class Search:
             self.offer(partition.solve(Objective.MIN_COST, self.best, clock).solution)
 
 
-def _cores() -> int:
+def thread_count(options: Options) -> int:
+    """Return how many threads a solve with `options` uses."""
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, MAX_DEFAULT_THREADS)
+    return options.threads or min(usable or 1, MAX_DEFAULT_THREADS)

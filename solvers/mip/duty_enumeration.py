@@ -21,15 +21,19 @@ FEW_LABELS = 30_000
 LABELS_PER_CALL = 1_000
 
 
-def enumerate_duties(instance: Instance, model: Model, clock: Clock) -> RouteList | None:
-    """Return every day worth driving, or None if they do not fit the memory budget or `clock` ends first."""
+def enumerate_duties(instance: Instance, model: Model, clock: Clock, *, by_source: bool = False) -> RouteList | None:
+    """Return every day worth driving, or None if they do not fit the memory budget or `clock` ends first.
+
+    With `by_source`, a day is listed for each choice of the hubs at which its deliveries are loaded.
+    """
     if instance.visit_count > MAX_VISITS:
         return None
     lists, routes = [list_tours(instance, [])], 0
+    codes = _source_codes(instance, by_source)
     for hub in range(instance.hub_count):
         for truck in instance.trucks_at(hub).tolist():
             # Most problems need few labels, and a small table is much quicker to clear and to search.
-            searches = (_label(instance, model, truck, hub, room, clock) for room in (FEW_LABELS, MAX_LABELS))
+            searches = (_label(instance, model, truck, hub, codes, room, clock) for room in (FEW_LABELS, MAX_LABELS))
             if (search := next(filter(None, searches), None)) is None:
                 return None
             lists.append(_finished_days(instance, search))
@@ -38,7 +42,7 @@ def enumerate_duties(instance: Instance, model: Model, clock: Clock) -> RouteLis
     return join_lists(lists)
 
 
-def _label(instance: Instance, model: Model, truck: int, hub: int, room: int, clock: Clock) -> Labelling | None:
+def _label(instance: Instance, model: Model, truck: int, hub: int, codes: Indices, room: int, clock: Clock) -> Labelling | None:
     """Return all labels of a `truck` type from `hub`, or None if they pass `room` or `clock` ends first."""
     is_scarce, load_columns = instance.stock < instance.delivery.sum(), 2 * (1 + len(instance.fleet.measures))
     if instance.closed or instance.max_trips[truck] == 1:
@@ -54,7 +58,7 @@ def _label(instance: Instance, model: Model, truck: int, hub: int, room: int, cl
         holding_cost=instance.holding_cost,
         stock=instance.stock,
         stock_column=np.where(is_scarce, load_columns + np.cumsum(is_scarce) - 1, NONE),
-        source_codes=_source_codes(instance),
+        source_codes=codes,
     )
     done = 0
     while done < (count := int(search.filled[0])):
@@ -66,11 +70,13 @@ def _label(instance: Instance, model: Model, truck: int, hub: int, room: int, cl
     return search
 
 
-def _source_codes(instance: Instance) -> Indices:
-    codes = np.zeros((instance.node_count, instance.hub_count), np.int64)
-    if counters := instance.counters:
-        codes += np.random.default_rng(0).integers(1, 2**63, codes.shape) * (counters.lines @ counters.can_run_out > 0)
-    return codes
+def _source_codes(instance: Instance, by_source: bool) -> Indices:
+    matters = np.zeros((instance.node_count, instance.hub_count), bool)
+    if by_source:
+        matters[instance.delivery > 0] = True
+    elif counters := instance.counters:
+        matters |= counters.lines @ counters.can_run_out > 0
+    return np.random.default_rng(0).integers(1, 2**63, matters.shape) * matters
 
 
 def _finished_days(instance: Instance, search: Labelling) -> RouteList:

@@ -28,6 +28,8 @@ class Answer:
     bound: float = -math.inf
     is_optimal: bool = False
     values: list[float] = field(default_factory=list)
+    is_running: bool = False
+    """Whether HiGHS has not stopped in time. Its model must then be left alone."""
 
 
 def new_highs() -> highspy.Highs:
@@ -53,13 +55,13 @@ def minimise(program: pulp.LpProblem, start: Mapping[str, int], clock: Clock, **
     highs.setSolution(len(indices), indices, np.array([float(start.get(each.name, 0)) for each in integers]))
     for name, value in ({"mip_rel_gap": 1e-9, "mip_abs_gap": ABSOLUTE_GAP} | options).items():
         highs.setOptionValue(name, value)
-    _run(highs, answer, clock)
+    run_within(highs, answer, clock)
     values = answer.values
     chosen = {variable.name for variable in integers if values[variable.index] > 0.5} if values else None
     return Answer(chosen, answer.bound, answer.is_optimal)
 
 
-def _run(highs: highspy.Highs, answer: Answer, clock: Clock) -> None:
+def run_within(highs: highspy.Highs, answer: Answer, clock: Clock) -> None:
     """Run HiGHS on another thread.
 
     `answer` is filled as it goes, and so is of use even if HiGHS does not stop in time.
@@ -82,7 +84,10 @@ def _run(highs: highspy.Highs, answer: Answer, clock: Clock) -> None:
 
     if clock.is_over:
         return
-    highs.setOptionValue("time_limit", clock.seconds_left)
+    # The limit of a linear program counts its earlier runs too. A MIP is ended by `on_pause`.
+    highs.setOptionValue("time_limit", highs.getRunTime() + clock.seconds_left)
+    highs.cbMipImprovingSolution.clear()
+    highs.cbMipInterrupt.clear()
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_pause)
     executor = ThreadPoolExecutor(1, "highs")
@@ -92,3 +97,5 @@ def _run(highs: highspy.Highs, answer: Answer, clock: Clock) -> None:
         wait([running], POLL_SECONDS)
     if wait([running], GRACE_SECONDS).done:
         running.result()  # Raises what HiGHS raised, such as a MemoryError.
+    else:
+        answer.is_running = True

@@ -19,6 +19,7 @@ from solvers.mip.formulation import FormulationResult, Objective, conclude, fewe
 from solvers.mip.hub_plans import combine_routes
 from solvers.mip.program import Program, relax
 from solvers.mip.reduced_cost_fixing import choose_columns
+from solvers.mip.route_matrices import loading_hubs, one_hot, surplus_by_hub, visits_served
 from solvers.mip.size_estimate import sets_that_fit
 
 MAX_HUB_PLANS = 2_000_000
@@ -85,7 +86,7 @@ class SetPartitioning:
         self.keeps_balance, hub_plans = keeps_balance and instance.balanced, hub_plans or {}
         self.is_planned = np.isin(np.arange(instance.hub_count), list(hub_plans))
         singles = np.flatnonzero(~self.is_planned[listed.routes["start_hub"]])
-        self.bundles = vstack([_one_hot(singles, len(listed.routes)), *hub_plans.values()], format="csr")
+        self.bundles = vstack([one_hot(singles, len(listed.routes)), *hub_plans.values()], format="csr")
 
     def solve(self, objective: Objective, known: Solution, clock: Clock) -> FormulationResult:
         listed, bundles, start = self._with_known(known)
@@ -104,7 +105,7 @@ class SetPartitioning:
         visits, trucks, any_route, hubs, _, balances = np.split(duals, np.cumsum(sizes))
         truck_at_hub = np.zeros((len(instance.trucks), instance.hub_count))
         if self.keeps_balance:
-            truck_at_hub.flat[_truck_surplus(listed.routes, instance.hub_count)[1]] = balances
+            truck_at_hub.flat[surplus_by_hub(listed.routes, instance.hub_count)[1]] = balances
         return Duals(bound + instance.idle_cost, visits, trucks + any_route, hubs, truck_at_hub)
 
     def _with_known(self, known: Solution) -> tuple[RouteList, csr_array, Indices]:
@@ -120,13 +121,13 @@ class SetPartitioning:
         hubs = np.array([tour.start_hub for tour in known.tours], np.int64)
         groups = np.where(self.is_planned[hubs], hubs, self.instance.hub_count + np.arange(len(hubs)))
         names, bundle_of = np.unique(groups, return_inverse=True)
-        return _one_hot(bundle_of, len(names)).T.tocsr()
+        return one_hot(bundle_of, len(names)).T.tocsr()
 
     def _program(self, objective: Objective, known: Solution, listed: RouteList, bundles: csr_array) -> Program:
         instance, routes = self.instance, listed.routes
         visits, hubs, trucks = instance.visit_count, instance.hub_count, len(instance.trucks)
         per_route = hstack(
-            [_visits_served(instance, listed), _one_hot(routes["truck"], trucks), np.ones((len(routes), 1))],
+            [visits_served(instance, listed), one_hot(routes["truck"], trucks), np.ones((len(routes), 1))],
             format="csr",
         )
         blocks = [bundles @ per_route, self._hub_rows(listed, bundles), csr_array((bundles.shape[0], 1))]
@@ -146,7 +147,7 @@ class SetPartitioning:
             ([-np.inf], [known.unserved + EPSILON]),
         ]
         if self.keeps_balance:
-            surplus = bundles @ _truck_surplus(routes, hubs)[0]
+            surplus = bundles @ surplus_by_hub(routes, hubs)[0]
             surplus.resize((columns.shape[0], surplus.shape[1]))
             columns = hstack([columns, surplus], format="csr")
             limits.append((np.zeros(surplus.shape[1]), np.zeros(surplus.shape[1])))
@@ -165,35 +166,18 @@ class SetPartitioning:
             return bundles @ _shipments(self.instance, listed)
         hub_of = listed.routes["start_hub"][bundles.indices[bundles.indptr[:-1]]]
         entries = np.where(self.is_planned[hub_of], 1, bundles @ listed.routes["delivery"])
-        return _one_hot(hub_of, self.instance.hub_count, entries)
-
-
-def _visits_served(instance: Instance, listed: RouteList) -> csr_array:
-    """Return a matrix with a row for each route, which has a 1 for each of its visits."""
-    stops, bounds = listed.stops - instance.hub_count, np.append(listed.routes["offset"], len(listed.stops))
-    if instance.has_reloads:
-        stops, bounds = stops[stops >= 0], np.append(0, np.cumsum(stops >= 0))[bounds]
-    return csr_array((np.ones(len(stops)), stops, bounds), shape=(len(listed.routes), instance.visit_count))
-
-
-def _sources(instance: Instance, listed: RouteList) -> tuple[Indices, Indices]:
-    """Return for each of the `stops` of `listed` its route, and the hub at which its trip is loaded."""
-    routes, stops = listed.routes, listed.stops
-    hubs = np.where(stops < instance.hub_count, stops, NONE)
-    hubs[routes["offset"]] = routes["start_hub"]
-    last_loading = np.maximum.accumulate(np.where(hubs == NONE, 0, np.arange(len(stops))))
-    return np.repeat(np.arange(len(routes)), routes["size"]), hubs[last_loading]
+        return one_hot(hub_of, self.instance.hub_count, entries)
 
 
 def _shipments(instance: Instance, listed: RouteList) -> csr_array:
     """Return a matrix with a row for each route, which has the quantity that it takes from each hub."""
     shape = len(listed.routes), instance.hub_count
-    return csr_array((instance.delivery[listed.stops], _sources(instance, listed)), shape=shape)
+    return csr_array((instance.delivery[listed.stops], loading_hubs(instance, listed)), shape=shape)
 
 
 def _counter_rows(instance: Instance, counters: StockCounters, listed: RouteList) -> tuple[csr_array, Floats]:
     """Return the items that each route takes of each stock that they could overdraw together, and those stocks."""
-    (routes, hubs), count = _sources(instance, listed), instance.hub_count
+    (routes, hubs), count = loading_hubs(instance, listed), instance.hub_count
     pairs, pair_of = np.unique(listed.stops * count + hubs, return_inverse=True)
     by_pair = counters.drawn_by_each(pairs // count, pairs % count)
     can_bind = by_pair.sum(axis=0) > counters.stock.ravel() + EPSILON
@@ -209,19 +193,3 @@ def _net_costs(instance: Instance, listed: RouteList) -> Floats:
     return np.asarray(routes["cost"] - instance.holding_cost[routes["start_hub"]] * routes["delivery"])
 
 
-def _truck_surplus(routes: Records, hub_count: int) -> tuple[csr_array, Indices]:
-    """Return the balance rows' entries: for each route, 1 for its truck type at its end hub and -1 at its start hub.
-
-    Only the pairs of truck type and hub that occur have a column. The second result numbers those pairs.
-    """
-    pairs = routes["truck"] * hub_count + np.array([routes["start_hub"], routes["end_hub"]])
-    names, (starts, ends) = np.unique(pairs, return_inverse=True)
-    return _one_hot(ends, len(names)) - _one_hot(starts, len(names)), names
-
-
-def _one_hot(places: Indices, width: int, values: Floats | None = None) -> csr_array:
-    """Return a matrix with one entry in each row: `values`, or 1, in the columns `places`."""
-    entries = np.ones(len(places)) if values is None else values
-    return csr_array(
-        (entries, places.astype(np.int32), np.arange(len(places) + 1, dtype=np.int32)), (len(places), width)
-    )

@@ -47,9 +47,9 @@ class TripBounds(NamedTuple):
     stock: Floats
 
 
-def start_count(instance: Instance) -> int:
-    """Return how many rows the bounds of `instance` have."""
-    return len(_starts(instance)) if instance.rules else instance.hub_count
+def start_hubs(instance: Instance) -> Indices:
+    """Return the hub of each row of the bounds of `instance`."""
+    return _starts(instance)[:, 0] if instance.rules else np.arange(instance.hub_count)
 
 
 def bound_trips(instance: Instance, nodes: Indices) -> TripBounds:

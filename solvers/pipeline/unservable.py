@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from solvers.arrays.instance import Instance
 from solvers.distances import Flags, Floats, Indices
 from solvers.fields import TOLERANCE, clock_text
 from solvers.pipeline.likely_mistakes import LikelyMistakes
-from solvers.pipeline.trip_bounds import bound_trips, start_count
+from solvers.pipeline.trip_bounds import bound_trips, start_hubs
 from solvers.plan import Reason
 from solvers.problem import Retailer
 
@@ -32,12 +33,22 @@ def find_unservable(instance: Instance) -> dict[int, UnservedReason]:
     if not instance.trucks:
         none = UnservedReason("fleet", "There is no truck. Add one, or raise a truck's count.")
         return dict.fromkeys(instance.visit_nodes.tolist(), none)
-    unservable: dict[int, UnservedReason] = {}
-    cells, mistakes = start_count(instance) * instance.visit_count, LikelyMistakes(instance)
+    return {node: why for checks in _in_blocks(instance) for node, why in checks.unservable().items()}
+
+
+def possible_starts(instance: Instance) -> Flags:
+    """Return for each hub (row) and visit (column) whether a vehicle that starts there passes all those checks."""
+    possible = np.zeros((instance.hub_count, instance.visit_count), bool)
+    if instance.trucks and instance.visit_count:
+        by_start = np.hstack([checks.passing_starts() for checks in _in_blocks(instance)])
+        np.logical_or.at(possible, start_hubs(instance), by_start)
+    return possible
+
+
+def _in_blocks(instance: Instance) -> Iterator[_Checks]:
+    cells, mistakes = len(start_hubs(instance)) * instance.visit_count, LikelyMistakes(instance)
     blocks = min(1 + cells // CELLS_AT_ONCE, max(1, instance.visit_count)) if instance.distances.direct_is_best else 1
-    for nodes in np.array_split(instance.visit_nodes, blocks):
-        unservable |= _Checks(instance, nodes, mistakes).unservable()
-    return unservable
+    return (_Checks(instance, nodes, mistakes) for nodes in np.array_split(instance.visit_nodes, blocks))
 
 
 class _Case(NamedTuple):
@@ -55,10 +66,25 @@ class _Checks:
         self.instance, self.nodes, self.mistakes = instance, nodes, mistakes
         self.bounds = bound_trips(instance, nodes)
 
+    def passing_starts(self) -> Flags:
+        left = np.ones(self.bounds.km.shape, dtype=bool)
+        for passes, _ in self._checks():
+            left &= passes
+        return left
+
     def unservable(self) -> dict[int, UnservedReason]:
+        left, found = np.ones(self.bounds.km.shape, dtype=bool), {}
+        for passes, explain in self._checks():
+            if not passes.all():
+                for column in np.flatnonzero(left.any(axis=0) & ~(left & passes).any(axis=0)).tolist():
+                    found[int(self.nodes[column])] = explain(_Case(column, int(self.nodes[column]), left[:, column]))
+                left &= passes
+        return found
+
+    def _checks(self) -> list[tuple[Flags, Callable[[_Case], UnservedReason]]]:
         instance, nodes, bounds = self.instance, self.nodes, self.bounds
         closes = instance.closes[nodes] + TOLERANCE
-        checks = [
+        return [
             (np.isfinite(bounds.km), self._unreachable),
             (bounds.has_features, self._no_features),
             (bounds.range_km >= 0, self._no_room),
@@ -72,13 +98,6 @@ class _Checks:
             (bounds.km <= bounds.range_km + TOLERANCE, self._out_of_range),
             (instance.delivery[nodes] <= bounds.stock + TOLERANCE, self._no_stock),
         ]
-        left, found = np.ones(bounds.km.shape, dtype=bool), {}
-        for passes, explain in checks:
-            if not passes.all():
-                for column in np.flatnonzero(left.any(axis=0) & ~(left & passes).any(axis=0)).tolist():
-                    found[int(nodes[column])] = explain(_Case(column, int(nodes[column]), left[:, column]))
-                left &= passes
-        return found
 
     def _values(self, table: Floats, case: _Case) -> Floats:
         return np.asarray(np.broadcast_to(table, self.bounds.km.shape)[case.starts, case.column])
