@@ -63,8 +63,6 @@ from solvers.week_solving import compare_week, solve_week
 
 __all__ = [
     "ALSO_AS_FLOAT",
-    "WeekEvaluation",
-    "evaluate_week",
     "LARGEST_AMOUNT",
     "LONGEST_LEG",
     "MAX_DAYS",
@@ -135,6 +133,7 @@ __all__ = [
     "Violation",
     "Week",
     "WeekComparison",
+    "WeekEvaluation",
     "WeekHub",
     "WeekPlan",
     "WeekTotals",
@@ -145,6 +144,7 @@ __all__ = [
     "clock_text",
     "compare_week",
     "evaluate",
+    "evaluate_week",
     "explain",
     "find_circuits",
     "measures_of",

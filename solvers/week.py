@@ -83,7 +83,7 @@ class Movement(Record):
     quantities: Items | None = Field(None, description="With products, instead of `quantity`: items by product id.")
 
 
-DAY_FIELDS = ("name", "trucks", "reserved_vehicles", "unavailable_hubs", "cut_in_proportion")
+DAY_FIELDS = ("name", "trucks", "reserved_vehicles", "vehicle_starts", "unavailable_hubs", "cut_in_proportion")
 """The fields of a problem that a day may replace."""
 
 
@@ -99,6 +99,7 @@ class Day(Record):
     name: Text | None = None
     trucks: tuple[dict[str, Any], ...] | None = None
     reserved_vehicles: dict[str, Any] | None = None
+    vehicle_starts: dict[str, Any] | None = None
     unavailable_hubs: tuple[Id, ...] | None = None
     cut_in_proportion: Annotated[bool, Field(strict=True)] | None = None
 

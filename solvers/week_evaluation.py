@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from solvers.distances import Distances
-from solvers.errors import InputError, quoted
+from solvers.errors import InputError, SolverError, quoted
 from solvers.evaluate import Evaluation, Evaluator, Violation
 from solvers.fields import TOLERANCE, tidy
 from solvers.plan import RouteOutline
@@ -35,6 +35,23 @@ class WeekEvaluation:
     excess: float
     """By how much load the hubs pass their storage, or send more than they have, summed over the days."""
 
+    @property
+    def broken_rules(self) -> list[Violation]:
+        """The violations other than those of the hubs' limits, which a search may pass on its way."""
+        return [violation for violation in self.violations if violation.rule not in ("storage", "withdrawal")]
+
+    def checked(self) -> WeekEvaluation:
+        """Return this evaluation of a search's result.
+
+        Raises `InputError` if it passes a hub's limit, and `SolverError` if it breaks another rule.
+        """
+        if self.broken_rules:
+            raise SolverError(f"The week's plan is invalid. {self.broken_rules[0].message}")
+        if self.violations:
+            advice = "Raise its storage, change what it gets or must send, add a lane, or allow more time."
+            raise InputError(f"No plan was found that keeps every hub's limits. {self.violations[0].message} {advice}")
+        return self
+
 
 def evaluate_week(
     week: Week, routes: Sequence[Sequence[RouteOutline]], transfers: Sequence[TransferOutline]
@@ -55,9 +72,7 @@ class WeekEvaluator:
         shared = Distances(week) if week.distance_km else None
         self.distances = [shared or Distances(week.day_problem(day)) for day in range(len(week.days))]
 
-    def evaluate(
-        self, routes: Sequence[Sequence[RouteOutline]], outlines: Sequence[TransferOutline]
-    ) -> WeekEvaluation:
+    def evaluate(self, routes: Sequence[Sequence[RouteOutline]], outlines: Sequence[TransferOutline]) -> WeekEvaluation:
         """Return what `evaluate_week` does."""
         week = self.week
         if len(routes) != len(week.days):

@@ -65,9 +65,7 @@ class Search:
     ) -> None:
         self.instance, self.model, self.incumbent = instance, model, clock.incumbent
         scales, seeds = measure_scales(instance, model), np.random.SeedSequence(options.seed)
-        self.chains = [
-            new_chain(instance, model, scales, seed, clock) for seed in seeds.spawn(thread_count(options))
-        ]
+        self.chains = [new_chain(instance, model, scales, seed, clock) for seed in seeds.spawn(thread_count(options))]
         self.steps_left: float = options.iterations or math.inf
         self.steps_per_second = 0.0
         self.agreeing_rounds = self.rounds_without_improvement = 0

@@ -42,7 +42,9 @@ def enumerate_duties(instance: Instance, model: Model, clock: Clock, *, by_sourc
     return join_lists(lists)
 
 
-def _label(instance: Instance, model: Model, truck: int, hub: int, codes: Indices, room: int, clock: Clock) -> Labelling | None:
+def _label(
+    instance: Instance, model: Model, truck: int, hub: int, codes: Indices, room: int, clock: Clock
+) -> Labelling | None:
     """Return all labels of a `truck` type from `hub`, or None if they pass `room` or `clock` ends first."""
     is_scarce, load_columns = instance.stock < instance.delivery.sum(), 2 * (1 + len(instance.fleet.measures))
     if instance.closed or instance.max_trips[truck] == 1:

@@ -10,7 +10,7 @@ from scipy.sparse import block_diag, csr_array, eye_array, hstack, vstack
 
 from solvers.arrays.counters import StockCounters
 from solvers.arrays.instance import Instance, Solution
-from solvers.arrays.model import EPSILON, NONE, Records
+from solvers.arrays.model import EPSILON
 from solvers.arrays.route_list import RouteList, join_lists, list_tours, tour_at
 from solvers.clock import Clock
 from solvers.distances import Floats, Indices
@@ -191,5 +191,3 @@ def _net_costs(instance: Instance, listed: RouteList) -> Floats:
     if instance.has_reloads:
         return np.asarray(routes["cost"] - _shipments(instance, listed) @ instance.holding_cost)
     return np.asarray(routes["cost"] - instance.holding_cost[routes["start_hub"]] * routes["delivery"])
-
-

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -20,8 +19,8 @@ from solvers.plan import Route, RouteOutline
 from solvers.problem import Problem
 from solvers.products import added, remaining
 from solvers.week import Goods, Week
-from solvers.weeks.days import PlanningDay
 from solvers.weeks.allotment import Allotment
+from solvers.weeks.days import PlanningDay
 from solvers.weeks.fitting import with_margins
 
 Routes = Sequence[RouteOutline]
@@ -54,7 +53,9 @@ def route_allotted(
 ) -> list[Routes]:
     """Return each day's routes within its `allotment` and a margin, searched from `starts` if there are any."""
     network = days[0].network
-    largest = np.array([day.ordered.max(axis=0).toarray() if day.ordered.nnz else 0 * network.unit_load for day in days])
+    largest = np.array(
+        [day.ordered.max(axis=0).toarray() if day.ordered.nnz else 0 * network.unit_load for day in days]
+    )
     wanted = network.is_limited[:, None] * (largest[:, None] + MARGIN_SHARE * allotment.shipped)
     quotas = with_margins(network, allotment.shipped, wanted, allotment.loads, clock.share(0.3))
 
@@ -74,13 +75,16 @@ def _side_by_side(
     days: Sequence[PlanningDay], route: Callable[[PlanningDay, Options, Clock], Routes], options: Options, clock: Clock
 ) -> list[Routes]:
     """Return what `route` gives for each of `days`, which share the threads and the time."""
-    threads, found = thread_count(options), {}
+    threads, found = thread_count(options), dict[int, Routes]()
     waiting = sorted(days, key=lambda day: -day.instance.visit_count)
     with ThreadPoolExecutor(threads, "day") as executor:
         while waiting:
             sizes = [1 + day.instance.visit_count for day in waiting[::threads]]
             batch, waiting = waiting[:threads], waiting[threads:]
-            each, within = options.model_copy(update={"threads": threads // len(batch)}), clock.share(sizes[0] / sum(sizes))
+            each, within = (
+                options.model_copy(update={"threads": threads // len(batch)}),
+                clock.share(sizes[0] / sum(sizes)),
+            )
             running = {day.number: executor.submit(route, day, each, within) for day in batch}
             found |= {number: future.result() for number, future in running.items()}
     return [found[day.number] for day in days]
@@ -102,7 +106,9 @@ def _priced_problem(day: PlanningDay, quotas: Floats, prices: Floats) -> Problem
     return problem.model_copy(update={"hubs": hubs})
 
 
-def _route_by_territory(day: PlanningDay, problem: Problem, hubs: Mapping[int, int], start: Routes, options: Options, clock: Clock) -> Routes:
+def _route_by_territory(
+    day: PlanningDay, problem: Problem, hubs: Mapping[int, int], start: Routes, options: Options, clock: Clock
+) -> Routes:
     """Return routes that serve each retailer from its hub in `hubs`. Hub after hub takes the trucks that it needs."""
     week, routes = day.network.week, list[Route]()
     reserved = {(truck, number) for truck, numbers in (problem.reserved_vehicles or {}).items() for number in numbers}

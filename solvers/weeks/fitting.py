@@ -7,7 +7,7 @@ import numpy as np
 from solvers.clock import Clock
 from solvers.distances import Floats
 from solvers.week_plan import TransferOutline
-from solvers.weeks.ranked_program import NOISE, Solved
+from solvers.weeks.ranked_program import NOISE
 from solvers.weeks.stock_flows import StockFlows, SupplyNetwork, whole_loads
 
 MARGIN_PIECES = ((0.25, 3.0), (0.75, 1.0))
@@ -22,7 +22,9 @@ def fill_loads(network: SupplyNetwork, shipped: Floats, loads: Floats, clock: Cl
     return flows.transfers_in(solved.values) if solved else None
 
 
-def choose_loads(network: SupplyNetwork, shipped: Floats, known: Floats | None, clock: Clock, search: Clock) -> Floats | None:
+def choose_loads(
+    network: SupplyNetwork, shipped: Floats, known: Floats | None, clock: Clock, search: Clock
+) -> Floats | None:
     """Return the cheapest loads that `search` finds for routes that take `shipped`, starting from the `known` ones.
 
     Finding any loads at all may take until `clock` ends. The result is None if there are none.

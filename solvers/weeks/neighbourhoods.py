@@ -8,17 +8,20 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
 
 from solvers.clock import Clock
-from solvers.distances import Flags, Indices
-from solvers.weeks.route_choice import Choice, Relaxed, RouteChoice
 from solvers.weeks.ranked_program import NOISE, Rank
+from solvers.weeks.route_choice import Choice, Relaxed, RouteChoice
 from solvers.weeks.stock_flows import SHORTFALL
-from typing import NamedTuple
 
-E = lambda n, d: float(os.environ.get(n, d))
+
+def E(n: str, d: float) -> float:
+    return float(os.environ.get(n, d))
+
+
 PART_SECONDS = E("PS", 1.5)
 PART_COLUMNS = int(E("PC", 600))
 FIRST_PART_ROUTES = E("FR", 10)
@@ -27,7 +30,7 @@ TRACE = os.environ.get("TRACE")
 
 
 class Proof(NamedTuple):
-    """No choice costs less than `bound` that does as well in the `goals`. If it `is_optimal`, none does better in them."""
+    """No choice that meets the `goals` costs less than `bound`. If it `is_optimal`, none does better in them."""
 
     bound: float
     goals: dict[Rank, float]
@@ -39,7 +42,9 @@ class Proof(NamedTuple):
 
 
 class NeighbourhoodSearch:
-    def __init__(self, program: RouteChoice, start: Choice, relaxed: Relaxed, on_better: Callable[[Choice], None]) -> None:
+    def __init__(
+        self, program: RouteChoice, start: Choice, relaxed: Relaxed, on_better: Callable[[Choice], None]
+    ) -> None:
         self.program, self.best, self.relaxed, self.on_better = program, start, relaxed, on_better
         self.proof = Proof(relaxed.bound, relaxed.floors)
         self.failures = 0
@@ -63,7 +68,9 @@ class NeighbourhoodSearch:
             return
         known, relaxed = self.best, self.relaxed
         room = known.solved.cost - relaxed.bound if known.solved.meets(relaxed.floors) else math.inf
-        found = self.program.improve(known, np.flatnonzero(relaxed.reduced_costs <= room + NOISE), relaxed.floors, clock)
+        found = self.program.improve(
+            known, np.flatnonzero(relaxed.reduced_costs <= room + NOISE), relaxed.floors, clock
+        )
         self._offer(found)
         if found is not known and (found.solved.bound > self.proof.bound or found.solved.is_optimal):
             self.proof = Proof(found.solved.bound, found.solved.goals, found.solved.is_optimal)
@@ -99,10 +106,16 @@ class NeighbourhoodSearch:
             hubs = np.unique(program.hub[order[:size]])
             kept_loads = ~np.isin(network.target, hubs) & ~np.isin(network.origin, hubs) if E("KL", 1) else None
             t = time.monotonic()
-            found = program.improve(known, offered, self.relaxed.floors, clock.within(PART_SECONDS), kept, kept_loads, **PART_OPTIONS)
+            found = program.improve(
+                known, offered, self.relaxed.floors, clock.within(PART_SECONDS), kept, kept_loads, **PART_OPTIONS
+            )
             took = time.monotonic() - t
-            self._sizes[kind] = min(len(columns), max(3, self._sizes[kind] * (1.15 if took < PART_SECONDS * E("TG", 0.4) else 0.87)))
+            self._sizes[kind] = min(
+                len(columns), max(3, self._sizes[kind] * (1.15 if took < PART_SECONDS * E("TG", 0.4) else 0.87))
+            )
             better = self._offer(found)
             self.failures += not better
             if TRACE:
-                print(f"{time.monotonic() - self.t0:5.1f} k{kind} n{size} el{len(eligible)} {took:.2f}s {found.solved.cost:.1f} {'*' * better}")
+                print(
+                    f"{time.monotonic() - self.t0:5.1f} k{kind} n{size} el{len(eligible)} {took:.2f}s {found.solved.cost:.1f} {'*' * better}"  # noqa: E501
+                )

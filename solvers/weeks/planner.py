@@ -83,6 +83,12 @@ class WeekPlanner:
         if self._one_by_one and is_better(self._one_by_one, self.best, minds_splits=False):
             self.best = self._one_by_one
 
+    @property
+    def result(self) -> WeekEvaluation:
+        """The best plan, once there is one. It raises the errors of `WeekEvaluation.checked`."""
+        assert self.best
+        return self.best.checked()
+
     def offer(self, routes: Sequence[Routes], transfers: Sequence[TransferOutline]) -> WeekEvaluation:
         """Evaluate a plan, keep it if it is the best so far, and return its evaluation."""
         found = self.evaluator.evaluate(routes, transfers)
@@ -162,7 +168,9 @@ class WeekPlanner:
         assert self.best
         if not clock.is_over:
             listing = clock.share(LISTING_SHARE) if self.is_small else clock.within(0)
-            pools = [pool.for_stops_of(day.routes, listing) for pool, day in zip(self.pools, self.best.days, strict=True)]
+            pools = [
+                pool.for_stops_of(day.routes, listing) for pool, day in zip(self.pools, self.best.days, strict=True)
+            ]
             self._choose(pools, clock)
 
     def _choose(self, pools: Sequence[RoutePool], clock: Clock) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from solvers.arrays.instance import Instance
 from solvers.clock import Clock
-from solvers.errors import InputError, SolverError
 from solvers.evaluate import Evaluation, Evaluator
 from solvers.pipeline.product_reasons import explain_given
 from solvers.pipeline.residual import ResidualProblem
@@ -14,12 +13,11 @@ from solvers.pipeline.unservable import UnservedReason
 from solvers.plan import Plan, Unserved
 from solvers.problem import Problem
 from solvers.visits import Visit
-from solvers.week_evaluation import WeekEvaluation
 from solvers.week_plan import WeekPlan
 from solvers.weeks.days import PlanningDay
 from solvers.weeks.planner import WeekPlanner
 from solvers.weeks.ranked_program import NOISE
-from solvers.weeks.ranking import is_broken, second_visits
+from solvers.weeks.ranking import second_visits
 from solvers.weeks.route_pool import RoutePool
 
 PART_OF_A_WEEK = (
@@ -30,25 +28,15 @@ NO_PLACE = UnservedReason(
 )
 
 
-def checked(planner: WeekPlanner) -> WeekEvaluation:
-    """Return the planner's best plan. Raises `InputError` if it passes a hub's limit, and `SolverError` on a defect."""
-    best = planner.best
-    assert best
-    if is_broken(best):
-        raise SolverError(f"The week's plan is invalid. {best.violations[0].message}")
-    if best.violations:
-        advice = "Raise its storage, change what it gets or must send, add a lane, or allow more time."
-        raise InputError(f"No plan was found that keeps every hub's limits. {best.violations[0].message} {advice}")
-    return best
-
-
 def publish(planner: WeekPlanner, clock: Clock) -> WeekPlan:
-    """Return the plan that the caller gets. It raises the errors of `checked`."""
-    best, proof, week = checked(planner), planner.proof, planner.week
+    """Return the plan that the caller gets."""
+    best, proof, week = planner.result, planner.proof, planner.week
     cost, is_partial = best.totals.cost, any(day.left_behind for day in best.days)
     is_covered = proof and not is_partial and not second_visits(best) and proof.covers(best.totals.safety_shortfall)
     bound = min(cost, proof.bound) if proof and is_covered else None
-    is_optimal = bool(proof and proof.is_optimal and bound is not None and cost - bound <= 10 * NOISE * (1 + cost / 100))
+    is_optimal = bool(
+        proof and proof.is_optimal and bound is not None and cost - bound <= 10 * NOISE * (1 + cost / 100)
+    )
     bound, method = cost if is_optimal else bound, "mip" if planner.is_small else "sa"
     days = zip(planner.days, best.problems, best.days, strict=True)
     return WeekPlan(

@@ -109,7 +109,7 @@ class RankedProgram:
 
         for rank, (variables, weights) in sorted(self.goals.items()):
             if start is None or start[variables] @ weights > (floors or {}).get(rank, 0.0) + NOISE:
-                objective = np.bincount(variables, weights, count)
+                objective = np.bincount(variables, weights, count).astype(float)
                 answer = minimise(objective, clock.share(GOAL_SHARE) if self.is_whole.any() else clock)
                 start, is_proven = np.array(answer.values) if answer.values else start, is_proven and answer.is_optimal
                 if start is None or answer.is_running:

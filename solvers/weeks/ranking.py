@@ -24,11 +24,6 @@ def is_better(one: WeekEvaluation, other: WeekEvaluation, *, minds_splits: bool 
     return is_cheaper(one.totals.cost, other.totals.cost)
 
 
-def is_broken(plan: WeekEvaluation) -> bool:
-    """Return whether `plan` breaks a rule other than the hubs' limits, which a search may pass on its way."""
-    return any(violation.rule not in ("storage", "withdrawal") for violation in plan.violations)
-
-
 def second_visits(plan: WeekEvaluation) -> int:
     """Return how many stops are at a retailer that has had one that day."""
     days = (Counter(stop.retailer for route in day.routes for stop in route.stops) for day in plan.days)
@@ -42,4 +37,11 @@ def _goals(plan: WeekEvaluation, minds_splits: bool) -> list[float]:
         for order in day.left_behind:
             unserved[MAX_PRIORITY - priorities[order.retailer]] += order.delivery + order.pickup
     splits = second_visits(plan) if minds_splits else 0
-    return [is_broken(plan), bool(plan.violations), plan.excess, *unserved, plan.totals.safety_shortfall, splits]
+    return [
+        bool(plan.broken_rules),
+        bool(plan.violations),
+        plan.excess,
+        *unserved,
+        plan.totals.safety_shortfall,
+        splits,
+    ]

@@ -82,7 +82,9 @@ class RouteChoice:
     def routes(self, choice: Choice) -> list[list[RouteOutline]]:
         """Return each day's trips."""
         columns = choice.columns
-        return [pool.outlines(columns[self.day[columns] == n] - self.first_column[n]) for n, pool in enumerate(self.pools)]
+        return [
+            pool.outlines(columns[self.day[columns] == n] - self.first_column[n]) for n, pool in enumerate(self.pools)
+        ]
 
     def shipped(self, choice: Choice) -> Floats:
         """Return what the routes take, by day, hub and product."""
@@ -132,7 +134,7 @@ class RouteChoice:
             program.fix(program.chosen[np.isin(program.columns, kept)], 1)
         if kept_loads is not None:
             program.fix(program.loads[kept_loads], known.loads[kept_loads])
-        start = np.append(known.flow_values, np.isin(program.columns, known.columns))
+        start = np.append(known.flow_values, np.isin(program.columns, known.columns)).astype(float)
         return program.choice(program.solve(clock, start, floors, **options)) or known
 
 
@@ -145,7 +147,9 @@ class _Program(StockFlows):
         served, left_out = self.rows(once, once), self.variables(0, once)
         self.add(served, left_out)
         for level in np.unique(whole.priority).tolist():
-            self.minimise_first(unserved_rank(level), *(each[whole.priority == level] for each in (left_out, whole.quantity)))
+            self.minimise_first(
+                unserved_rank(level), *(each[whole.priority == level] for each in (left_out, whole.quantity))
+            )
         trucks, balances = self.rows(-math.inf, whole.truck_counts), self.rows(np.zeros(whole.balance_count), 0)
         self.column_rows = np.concatenate([served, trucks, balances, self.balance.ravel()])
         self.chosen = self.variables(whole.cost[columns], 1, whole=True)

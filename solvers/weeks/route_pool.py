@@ -31,7 +31,7 @@ OTHER_HUBS = 3
 
 
 class RoutePool:
-    """Vehicles' days, `listed`, over the visits of `instance`. `is_complete` says that none worth driving is missing."""
+    """The vehicles' days `listed` over the visits of `instance`. If it `is_complete`, no useful one is missing."""
 
     def __init__(self, day: PlanningDay, instance: Instance) -> None:
         self.day, self.instance, self.is_complete = day, instance, False
@@ -66,7 +66,10 @@ class RoutePool:
         elif enumeration_seconds(instance, model := build_model(instance)) <= clock.seconds_left:
             listed = enumerate_routes(instance, model, clock)
         if listed is not None and len(listed.routes) <= MOST_LISTED:
-            self.listed, self.is_complete = join_lists([self.listed, select_routes(listed, self._allowed(listed))]), True
+            self.listed, self.is_complete = (
+                join_lists([self.listed, select_routes(listed, self._allowed(listed))]),
+                True,
+            )
         return self.is_complete
 
     def add(self, routes: Sequence[Route]) -> Indices:
@@ -94,7 +97,9 @@ class RoutePool:
         routes, hubs = loading_hubs(instance, self.listed)
         entries = lines[self.listed.stops].tocoo()
         cells = self.day.hub_numbers[hubs[entries.row]] * product_count + entries.col
-        return csr_array((entries.data, (routes[entries.row], cells)), (len(self.listed.routes), hub_count * product_count))
+        return csr_array(
+            (entries.data, (routes[entries.row], cells)), (len(self.listed.routes), hub_count * product_count)
+        )
 
     def _allowed(self, listed: RouteList) -> Flags:
         """Return which routes load each delivery at one of its retailer's sources."""
@@ -143,7 +148,9 @@ class RoutePool:
                     variant = Tour(tour.truck, hub, end, tuple(np.roll(nodes, -begin).tolist()))
                     variants.append((float(km[hub, begin]), variant))
         near = list(dict.fromkeys(variant.start_hub for _, variant in sorted(variants)))[: OTHER_HUBS + 1]
-        yield from (variant for _, variant in variants if variant.start_hub in near and variant.start_hub != tour.start_hub)
+        yield from (
+            variant for _, variant in variants if variant.start_hub in near and variant.start_hub != tour.start_hub
+        )
 
     def _valid(self, tours: Sequence[Tour]) -> list[Tour]:
         """Return for each hub and set of visits the cheapest of the single trips `tours` that keeps its rules."""

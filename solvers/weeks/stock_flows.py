@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from solvers.distances import Floats, Indices
+from solvers.distances import Floats
 from solvers.evaluate import Evaluation
 from solvers.fields import tidy
 from solvers.week import PLAIN, Goods, Movement, Week
@@ -50,11 +50,13 @@ class SupplyNetwork:
         self.withdrawn = np.array([self._by_hub(day.withdrawals) for day in week.days])
 
         useful = [lane for lane in week.lanes if lane.origin or self.is_limited[self.hub_numbers[lane.to]]]
-        self.departures = [(lane, day) for lane in useful for day in range(len(week.days)) if week.loads_left(lane, day) != 0]
+        self.departures = [
+            (lane, day) for lane in useful for day in range(len(week.days)) if week.loads_left(lane, day) != 0
+        ]
         lanes = [lane for lane, _ in self.departures]
         self.leaves_on = np.array([day for _, day in self.departures], np.int64)
         self.arrives_on = self.leaves_on + np.array([lane.days for lane in lanes], np.int64)
-        self.origin = np.array([self.hub_numbers[l.origin] if l.origin else SUPPLIER for l in lanes], np.int64)
+        self.origin = np.array([self.hub_numbers.get(lane.origin or "", SUPPLIER) for lane in lanes], np.int64)
         self.target = np.array([self.hub_numbers[lane.to] for lane in lanes], np.int64)
         self.capacity = np.array([lane.capacity for lane in lanes], float)
         self.most_loads = np.array([week.loads_left(*departure) or math.inf for departure in self.departures], float)
@@ -101,7 +103,9 @@ class SupplyNetwork:
     def _by_hub(self, movements: Sequence[Movement]) -> Floats:
         amounts = np.zeros(self.shape[1:])
         for movement in movements:
-            amounts[self.hub_numbers[movement.hub]] += self.vector(self.week.goods(movement.quantity, movement.quantities))
+            amounts[self.hub_numbers[movement.hub]] += self.vector(
+                self.week.goods(movement.quantity, movement.quantities)
+            )
         return amounts
 
 
