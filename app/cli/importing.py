@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     from app.dispatch.imports.drop import DroppedFile, SheetChoices
 
 KINDS = (
-    "hubs, retailers, trucks, products, orders, forecasts, history, stock, deliveries, events, distances or durations"
+    "hubs, retailers, trucks, products, suppliers, lanes, safety_stocks, orders, forecasts, history, stock, "
+    "deliveries, events, distances or durations"
 )
 
 
@@ -51,7 +52,8 @@ def import_file(
         str | None, typer.Option(metavar="zero|unknown", help="What a day without a row means in a history.")
     ] = None,
     accept: Annotated[
-        list[str] | None, typer.Option(metavar="legs|units|positions", help="Overrule a check: the file is right.")
+        list[str] | None,
+        typer.Option(metavar="legs|units|positions|suppliers", help="Overrule a check: the file is right."),
     ] = None,
 ) -> None:
     """Import tables: all of them, or nothing and a list of their faults. Repeating it changes nothing."""

@@ -10,7 +10,7 @@ from app.data.imports.stored_amounts import StoredAmounts
 from app.data.spreadsheets.reading import Column, Notice, Table
 from solvers import LARGEST_AMOUNT, tidy
 
-_ITEM_FIELDS = ("delivery", "count", "supply")
+_ITEM_FIELDS = ("delivery", "count", "supply", "safety_stock")
 """Beside a product these count its items, and are no load."""
 
 
@@ -30,6 +30,21 @@ def convert(draft: Draft, column: Column, source: QuantityUnit, target: Quantity
             draft.refuse(index, field, f"{field} makes {value:,.0f} {target.name}; the limit is {LARGEST_AMOUNT:,.0f}")
     draft.table = replace(draft.table, rows=rows)
     draft.warnings.append(about(column, f"is converted from {source.name} to your unit, {_rate(source, target)}"))
+
+
+def convert_price(draft: Draft, column: Column, source: QuantityUnit, target: QuantityUnit) -> None:
+    """Give `draft` a table whose prices in `column` are for one `target` instead of one `source`, and warn of it."""
+    field, factor = column.field or "", target.factor_to(source) or 1
+    rows = [row | {field: float(f"{row[field] * factor:.12g}")} if field in row else row for row in draft.table.rows]
+    draft.table = replace(draft.table, rows=rows)
+    draft.warnings.append(about(column, f"is converted to a price for your unit, {_rate(source, target)}"))
+
+
+def leave_out(draft: Draft, column: Column, cause: str) -> None:
+    """Give `draft` a table without `column`, and warn of it."""
+    rows = [{field: value for field, value in row.items() if field != column.field} for row in draft.table.rows]
+    draft.table = replace(draft.table, rows=rows, columns=[each for each in draft.table.columns if each != column])
+    draft.warnings.append(about(column, f"is left out: {cause}"))
 
 
 def align_measures(draft: Draft, stored: StoredAmounts) -> None:

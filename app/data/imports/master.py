@@ -1,4 +1,4 @@
-"""Drafting the import of hubs, retailers, trucks and products."""
+"""Drafting the import of hubs, retailers, trucks, products and suppliers."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -11,9 +11,20 @@ from sqlalchemy.orm import Session
 from app.data.imports.draft import Draft, Pin
 from app.data.imports.names import Directory, folded, stored_entries
 from app.data.imports.partial_fields import PartialFields
+from app.data.imports.products import resolve_supplied_products
 from app.data.imports.trucks import fields_from_plates, ids_at_hubs
 from app.data.master_data.found_positions import FoundPositions
-from app.data.master_data.service import HUBS, PRODUCTS, RETAILERS, TRUCKS, Kind, as_columns, as_fields, save_records
+from app.data.master_data.service import (
+    HUBS,
+    PRODUCTS,
+    RETAILERS,
+    SUPPLIERS,
+    TRUCKS,
+    Kind,
+    as_columns,
+    as_fields,
+    save_records,
+)
 from app.data.network.models import HubRow, RetailerRow
 from app.data.settings.service import get_settings
 from app.data.spreadsheets.reading import Notice, site_warnings
@@ -39,6 +50,8 @@ def draft_records(kind: Kind[Any], session: Session, draft: Draft) -> None:
     faulty = {fault.row for fault in draft.table.faults}
     records, accepted = [], {}
     partial_fields, found_positions = PartialFields(draft), FoundPositions(session, kind.table)
+    if kind is SUPPLIERS:
+        resolve_supplied_products(session, draft)
     settled = ids_at_hubs(session, draft.table, hubs) if kind is TRUCKS else {}
     for index, id in _identify(session, kind, draft, settled):
         given, before = blanks | draft.table.rows[index], stored.get(id)
@@ -72,13 +85,17 @@ def draft_records(kind: Kind[Any], session: Session, draft: Draft) -> None:
         draft.compare(index, values, before)
     draft.writes.insert(0, partial(save_records, session, kind, records))
 
-    if (total := len(stored) + draft.counts["added"]) > kind.limit:
-        draft.faults.append(Notice(f"this would make {total:,} {kind.noun}s; the limit is {kind.limit:,}"))
+    refuse_too_many(draft, kind, len(stored) + draft.counts["added"])
     if kind is PRODUCTS and draft.counts["added"] and "load" not in draft.table.fields:
         unit = get_settings(session).unit
         draft.warnings.append(Notice(f"no column gives the load of one item, so it is 1 in your unit, {quoted(unit)}"))
     if kind in (HUBS, RETAILERS):
         _place_sites(session, kind, draft, accepted)
+
+
+def refuse_too_many(draft: Draft, kind: Kind[Any], total: int) -> None:
+    if total > kind.limit:
+        draft.faults.append(Notice(f"this would make {total:,} {kind.noun}s; the limit is {kind.limit:,}"))
 
 
 def _identify(session: Session, kind: Kind[Any], draft: Draft, settled: dict[int, str]) -> Iterator[tuple[int, str]]:

@@ -6,19 +6,22 @@ from functools import partial
 from sqlalchemy.orm import Session
 
 from app.core.units import QuantityUnit, unit_in_header, unit_of_label
-from app.data.imports.conversion import about, align_measures, convert, loads_in
+from app.data.imports.conversion import about, align_measures, convert, convert_price, leave_out, loads_in
 from app.data.imports.draft import Draft
 from app.data.imports.magnitudes import absurdity, could_be_a_truck, why_absurd
 from app.data.imports.stored_amounts import StoredAmounts
 from app.data.products.catalog import has_products
 from app.data.settings.service import change_settings, get_settings, has_own_records, is_set, own_settings
 from app.data.spreadsheets.reading import Column, Kind, Question
+from app.data.spreadsheets.reading.columns.bases import STOCK_LIMITS, basis_of
 from app.data.spreadsheets.reading.columns.definitions import SIZED_FIELDS
 from app.data.spreadsheets.reading.columns.headers import header_key
 from solvers import quoted
 
 _LOADS: dict[Kind, tuple[str, ...]] = {
-    "hubs": ("stock",),
+    "hubs": ("stock", *STOCK_LIMITS),
+    "lanes": ("capacity",),
+    "safety_stocks": ("safety_stock",),
     "trucks": ("capacity",),
     "products": ("load",),
     "stock": ("count", "supply"),
@@ -38,6 +41,7 @@ def draft_in_own_unit(drafter: Callable[[Session, Draft], None], session: Sessio
         return drafter(session, draft)
     units = _Units(session, draft)
     units.hold_headers()
+    units.hold_price()
     align_measures(draft, units.stored)
     drafter(session, draft)
     units.conclude()
@@ -61,6 +65,7 @@ class _Units:
 
     def hold_headers(self) -> None:
         """Convert each column of loads, or doubt it. One without a unit is in that of the others."""
+        self._leave_out_other_limits()
         table = self.draft.table
         columns = [
             column
@@ -73,8 +78,10 @@ class _Units:
             self._settle(*next(iter(stated.items())))
         if self.is_settled:
             self._offer_further_measure(stated)
+        # What a hub can store is often measured otherwise than its stock is counted.
+        common = next((unit for column, unit in stated.items() if column.field != "storage"), self.unit)
         for column in columns if stated else ():
-            source = stated.get(column) or next(iter(stated.values()))
+            source = stated.get(column) or common
             factor = source.factor_to(self.unit)
             if factor is None and column in stated:
                 self._doubt(
@@ -83,6 +90,28 @@ class _Units:
                 )
             elif factor and factor != 1 and not self._is_stored_in(source, column):
                 convert(self.draft, column, source, self.unit, by_product=self.by_product)
+
+    def hold_price(self) -> None:
+        """Convert a lane's price per unit, or doubt it, if its header names another unit than the firm's."""
+        for column in self.draft.table.columns:
+            if column.field == "cost_per_unit" and (basis := basis_of(column.header)):
+                if (factor := basis.factor_to(self.unit)) is None:
+                    self._doubt(
+                        f"the column {quoted(column.header)} is by {basis.name}, but your unit is {self.unit.name}"
+                    )
+                elif factor != 1:
+                    convert_price(self.draft, column, basis, self.unit)
+
+    def _leave_out_other_limits(self) -> None:
+        """Leave out a hub's storage or safety stock in a unit that does not convert, as m3 do not to tonnes."""
+        columns = self.draft.table.columns if self.draft.table.kind == "hubs" else []
+        units = {column: unit_in_header(column.header, self.unit.name) for column in columns}
+        of_stock = next((unit for column, unit in units.items() if column.field == "stock"), None)
+        own = of_stock if of_stock and not self.is_settled else self.unit
+        for column, unit in units.items():
+            is_other = column.field in STOCK_LIMITS and unit and not unit.factor_to(own)
+            if unit and is_other and not self._is_matched_by_hand(column):
+                leave_out(self.draft, column, f"it is in {unit.name}, but your unit is {own.name}")
 
     def _settle(self, column: Column, stated: QuantityUnit) -> None:
         """Take the first stated unit as the firm's, unless its trucks show that it does count in the default."""

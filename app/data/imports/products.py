@@ -1,11 +1,14 @@
 """The products that the cells of a table name."""
 
+from dataclasses import replace
+
 from sqlalchemy.orm import Session
 
 from app.data.imports.draft import Draft
 from app.data.imports.names import Directory, stored_entries
 from app.data.master_data.service import PRODUCTS
 from app.data.products.amounts import PLAIN
+from app.data.spreadsheets.reading import Notice
 
 
 class ProductDirectory(Directory):
@@ -31,3 +34,17 @@ class ProductDirectory(Directory):
                 field = next((each for each in ("product", "retailer", "hub") if each in rows[index]), "reference")
                 draft.refuse(index, field, f"is about the same goods as row {draft.table.row_numbers[first]}")
         return found if len(found) == len(indices) else None
+
+
+def resolve_supplied_products(session: Session, draft: Draft) -> None:
+    """Give `draft` a table of suppliers whose `products` are stored ids. A name that means none is a fault."""
+    products, rows = ProductDirectory(session), [dict(row) for row in draft.table.rows]
+    if not products.by_id and any(set(row.get("products", ())) - {PLAIN} for row in rows):
+        draft.warnings.append(Notice("the column of products is not used, as no product is stored", field="products"))
+    for index, row in enumerate(rows):
+        ids = {name: name if name == PLAIN else products.id_of(name) for name in row.get("products", ())}
+        for name in (name for name, id in ids.items() if id is None and products.by_id):
+            draft.refuse(index, "products", products.explain(name))
+        if ids:
+            row["products"] = list(ids.values()) if all(ids.values()) else None
+    draft.table = replace(draft.table, rows=rows)

@@ -10,6 +10,7 @@ from app.core.skip_scan import distinct_values
 from app.data.calendar.models import HAS_RETAILERS, EventRow
 from app.data.deliveries.models import StopRow
 from app.data.history.models import HistoryRow
+from app.data.lanes.models import LaneRow, SupplierRow
 from app.data.network.models import HubRow, RetailerRow, TruckRow
 from app.data.orders.backlog import HAS_QUANTITY
 from app.data.orders.models import OrderRow
@@ -57,6 +58,11 @@ def read_progress(session: Session) -> Progress:
         "retailers": select(func.count()).where(~RetailerRow.is_sample),
         "trucks": select(func.count()).where(~TruckRow.is_sample),
         "products": select(func.count()).select_from(ProductRow),
+        "suppliers": select(func.count()).where(~SupplierRow.is_sample),
+        "lanes": select(func.count()).where(~LaneRow.is_sample),
+        "safety_stocks": select(func.count()).where(
+            ~HubRow.is_sample, HubRow.safety_stock.is_not(None) | HubRow.safety_stocks.is_not(None)
+        ),
         "events": select(func.count()).select_from(EventRow).where(HAS_RETAILERS),
         "distances": select(func.count()).where(MatrixRow.measure == "distance_km"),
         "durations": select(func.count()).where(MatrixRow.measure == "duration_minutes"),

@@ -8,12 +8,14 @@ from sqlalchemy.orm import Session
 from app.data.imports.dated import draft_forecasts, draft_history, draft_stock
 from app.data.imports.draft import Draft
 from app.data.imports.events import draft_events
+from app.data.imports.lanes import draft_lanes
 from app.data.imports.master import draft_records
 from app.data.imports.matchings import lasting, remember
 from app.data.imports.matrices import draft_matrix
 from app.data.imports.orders import draft_orders
 from app.data.imports.own_unit import draft_in_own_unit
-from app.data.master_data.service import HUBS, PRODUCTS, RETAILERS, TRUCKS
+from app.data.imports.safety_stocks import draft_safety_stocks
+from app.data.master_data.service import HUBS, PRODUCTS, RETAILERS, SUPPLIERS, TRUCKS
 from app.data.spreadsheets.reading import Kind, Notice, Table, TableError
 from app.data.spreadsheets.schemas import CellNotice, ImportReport
 from app.dispatch.imports.deliveries import draft_deliveries
@@ -24,6 +26,9 @@ _DRAFTERS: dict[Kind, Callable[[Session, Draft], None]] = {
     "retailers": partial(draft_records, RETAILERS),
     "trucks": partial(draft_records, TRUCKS),
     "products": partial(draft_records, PRODUCTS),
+    "suppliers": partial(draft_records, SUPPLIERS),
+    "lanes": draft_lanes,
+    "safety_stocks": draft_safety_stocks,
     "orders": draft_orders,
     "forecasts": draft_forecasts,
     "history": draft_history,

@@ -101,6 +101,13 @@ class BatchPreview:
         return self.has_products or "products" in self._kinds or is_unknown or any(v.names_products for v in views)
 
     @property
+    def offers_supply(self) -> bool:
+        """Whether suppliers and safety stock are among the choices. They are of use only with lanes."""
+        kinds: tuple[Kind, ...] = ("lanes", "suppliers", "safety_stocks")
+        is_unknown = any(sheet.is_unrecognised for sheet in self.batch.sheets)
+        return is_unknown or any(self.before.stored[kind] or kind in self._kinds for kind in kinds)
+
+    @property
     def needs(self) -> list[str]:
         """What a first plan would still lack, and can be typed in."""
         before = self.before

@@ -19,7 +19,7 @@ _REPEATED = {
     "column": "A match by hand, as `HEADER=FIELD` or `LETTER=FIELD`. An empty field ignores the column.",
     "hub_type": "A value of a sites file's type column that means a hub.",
     "add_up": "`delivery` or `pickup`: add it up over the lines of an order, even where they repeat each other.",
-    "accept": "`legs`, `units` or `positions`: overrule that check, because the file is right as it stands.",
+    "accept": "`legs`, `units`, `positions` or `suppliers`: overrule that check, as the file is right as it stands.",
 }
 
 

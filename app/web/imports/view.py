@@ -139,7 +139,7 @@ class Preview:
     @property
     def fields(self) -> list[str]:
         """The names of the fields that the file gives or changes."""
-        shown = self.draft.table.fields | {"id", "date", "retailer", "status", "deliveries"}
+        shown = self.draft.table.fields | {"id", "date", "retailer", "supplier", "status", "deliveries"}
         for example in self.draft.examples:
             shown |= {name for name, value in example.values.items() if value != example.before.get(name)}
         names = [name for name in self.headings if name != "deliveries"]

@@ -9,13 +9,16 @@ from functools import cached_property
 from itertools import zip_longest
 from typing import NamedTuple
 
+from app.data.spreadsheets.reading.columns.bases import counts_goods
 from app.data.spreadsheets.reading.columns.definitions import HUB_TYPES, SHEET_NAMES, definition_of
 from app.data.spreadsheets.reading.columns.headers import field_named, find_header, match_columns
+from app.data.spreadsheets.reading.columns.lane_headers import lane_columns
 from app.data.spreadsheets.reading.columns.stand_ins import PLACE_FIELDS
 from app.data.spreadsheets.reading.columns.words import spaced, words_of
 from app.data.spreadsheets.reading.formats.cells import as_outcome, cell_text
 from app.data.spreadsheets.reading.formats.dates import DateParser
 from app.data.spreadsheets.reading.formats.numbers import values_by_decimal_mark
+from app.data.spreadsheets.reading.legs.leg_columns import is_moment
 from app.data.spreadsheets.reading.legs.matrices import matrix_kinds
 from app.data.spreadsheets.reading.master.site_places import holds_positions
 from app.data.spreadsheets.reading.master.site_types import hub_values, with_type_column
@@ -27,9 +30,13 @@ _TWINS: dict[Kind, Kind] = {"hubs": "retailers", "history": "orders", "forecasts
 """Kinds that can have the very same header as another, so that only their cells or their name tell them apart."""
 SHORTEST_HISTORY_DAYS = 14
 """Fewer days than this, even if they have all passed, are taken as orders: too few to forecast from."""
-_CANDIDATES: tuple[Kind, ...] = ("orders", "retailers", "hubs", "trucks", "stock", "products", "events", "deliveries")
+_CANDIDATES: tuple[Kind, ...] = (
+    *("orders", "retailers", "hubs", "trucks", "stock", "products", "events", "deliveries"),
+    *("suppliers", "safety_stocks", "lanes"),
+)
 """The first wins a tie."""
 _FIELDS_OF_ANY_LIST = {"id", "name", "type", "active", "note", "position"}
+_OTHER_LISTS: tuple[Kind, ...] = ("products", "retailers", "hubs", "trucks", "orders")
 _NAME_BONUS = 2.5
 """A sheet's name counts for a little more than two of its columns."""
 _COLUMNS_LOOKED_AT = 200
@@ -96,6 +103,8 @@ class Detector:
         """
         families = {family_of(kind) for kind in expected}
         fitting = [kind for kind in self._fits if family_of(kind) in families]
+        if not fitting and self._holds_lanes():
+            return ("lanes",)
         if not fitting and (matrices := matrix_kinds(self.grid, self.name)):
             return matrices
         if not fitting and "distances" in families:
@@ -103,6 +112,9 @@ class Detector:
         best = max(fitting or filter(self._is_evident, self._fits), key=self._score, default=None)
         if best is None:
             return ()
+        if best in ("stock", "safety_stocks"):
+            kinds: tuple[Kind, ...] = ("stock", "safety_stocks")
+            return tuple(k for k in kinds if k == best or (k in (fitting or self._fits) and self._is_evident(k)))
         if best not in ("hubs", "retailers", "orders"):
             return (best,)
         sites = self._sites() if best != "orders" or self._has_places else ()
@@ -126,6 +138,19 @@ class Detector:
         # Test problems begin with their depot, as number 0.
         is_first_idle = len(fit.rows) > 2 and self._quantity(fit.rows[0]) == 0 and self._quantity(fit.rows[1])
         return ("0",) if labels[1][:1] == ["0"] and is_first_idle and self._has_places else ()
+
+    def _holds_lanes(self) -> bool:
+        """Return whether the sheet lists lanes, even if it lacks a column that they need."""
+        options = self.options_of("lanes")
+        index = find_header(_top(self.grid), "lanes", options)[0]
+        header = self.grid.rows[index] if self.grid.rows else []
+        fields = {field: column for column, field in lane_columns(header).items()}
+        fit = _Fit(header, self.grid.rows[index + 1 : index + 20], fields, {})
+        # A truck's shift and a shop's window also go from and to.
+        if not fields or any(map(is_moment, fit.cells("to"))):
+            return False
+        are_numbers = all(map(values_by_decimal_mark, fit.cells("to")))
+        return not are_numbers or self._is_named("lanes") or not fields.keys().isdisjoint(("mode", "days", "supplier"))
 
     def _quantity(self, row: list[Cell]) -> float | None:
         """Return what a row orders, or None if it does not say."""
@@ -189,6 +214,16 @@ class Detector:
                 )
             case "stock":
                 return not self._has_places
+            case "safety_stocks":
+                return not self._has_places and counts_goods(fit.headers("safety_stock"))
+            case "suppliers":
+                # A list of products or shops may name a supplier too, but only after its own columns.
+                leading = [cell_text(cell) for cell in fit.header[: max(map(fit.fields.get, ("id", "name"), (0, 0)))]]
+                is_of_others = any(_says(text, SHEET_NAMES[other]) for text in leading for other in _OTHER_LISTS)
+                is_headed_so = _says(fit.headers("id", "name"), SHEET_NAMES[kind])
+                return self._is_named(kind) or (is_headed_so and not is_of_others)
+            case "lanes":
+                return False
             case "events":
                 # Any list can have a date beside a name or a reason.
                 said = set(words_of(fit.headers("event")))
@@ -204,9 +239,15 @@ class Detector:
         fit = self._fits[kind]
         is_named = self._is_named(kind) or (kind == "orders" and self._is_named("history"))
         # "Depot" fits a retailer's name only as a last resort, and a status of "delivered" fits no order.
-        is_about = kind in ("stock", "hubs") and _says(fit.headers("hub", "id", "name"), SHEET_NAMES["hubs"])
-        extras = [fit.date_columns, is_about, kind == "deliveries"]
-        return len(fit.fields) + sum(map(bool, extras)) + _NAME_BONUS * is_named
+        is_about = kind in ("stock", "safety_stocks", "hubs") and _says(
+            fit.headers("hub", "id", "name"), SHEET_NAMES["hubs"]
+        )
+        extras = [fit.date_columns, is_about, kind in ("deliveries", "suppliers")]
+        fields = fit.fields.keys() - {"date"} if kind == "safety_stocks" else fit.fields.keys()
+        if kind == "hubs" and "safety_stocks" in self._fits and "storage" not in fields:
+            # A table that only gives hubs a safety stock should add no hub.
+            fields = fields - {"safety_stock"}
+        return len(fields) + sum(map(bool, extras)) + _NAME_BONUS * is_named
 
     def _sites(self) -> tuple[Kind, ...]:
         """Return whether a list of sites has hubs, retailers or both."""

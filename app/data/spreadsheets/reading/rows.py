@@ -15,6 +15,7 @@ from app.data.spreadsheets.reading.columns.headers import (
 from app.data.spreadsheets.reading.columns.layout import filled_cells, is_value, lacks_header
 from app.data.spreadsheets.reading.columns.priorities import find_priorities
 from app.data.spreadsheets.reading.columns.stated_units import doubt_mixed_units, with_units_in_header
+from app.data.spreadsheets.reading.columns.stock_limits import hint_at_storage, settle_stock_limits
 from app.data.spreadsheets.reading.columns.tentative import settle_columns, settle_guesses
 from app.data.spreadsheets.reading.columns.title_dates import take_date_from_title
 from app.data.spreadsheets.reading.columns.unused import doubt_unused
@@ -29,13 +30,24 @@ from app.data.spreadsheets.reading.formats.dates import looks_like_date
 from app.data.spreadsheets.reading.master.records import read_records
 from app.data.spreadsheets.reading.master.site_rows import SiteLayout, read_sites, settle_site_columns
 from app.data.spreadsheets.reading.master.site_types import hub_values, with_type_column
+from app.data.spreadsheets.reading.supply.lanes import read_lanes, settle_lane_columns
+from app.data.spreadsheets.reading.supply.safety_stocks import read_safety_stocks
+from app.data.spreadsheets.reading.supply.suppliers import read_suppliers
 from app.data.spreadsheets.reading.types import Grid, Kind, Notice, ReadOptions, Table
 from solvers import quoted
+
+_READERS = {
+    "orders": read_orders,
+    "deliveries": read_outcomes,
+    "events": read_events,
+    "lanes": read_lanes,
+    "safety_stocks": read_safety_stocks,
+}
 
 
 def missing_fields(kind: Kind, fields: dict[str, int], date_columns: dict[int, str]) -> list[str]:
     """Return the required fields that have no column. A name can stand in for the id, and an option for the date."""
-    given = {*fields, "date", *(["id"] if "name" in fields else [])}
+    given = {*fields, "date", *(["id"] if "name" in fields else []), *(["cost"] if "cost_per_unit" in fields else [])}
     missing = [column.field for column in COLUMNS[kind] if column.required and column.field not in given]
     if kind == "deliveries":
         needed = ("retailer", "reference", "stop_id"), ("status", "delivery")
@@ -91,6 +103,8 @@ def read_rows(grid: Grid, header_index: int, options: ReadOptions, table: Table)
     fields, date_columns = match_columns(header_of(grid, header_index, has_header=has_header), options, table)
     body = read_body(grid, header_index, table, fields.get("lat", fields.get("position")), has_header=has_header)
     settle_dated_times(body, fields, table)
+    settle_stock_limits(body, fields, options, table)
+    settle_lane_columns(body, fields, options, table)
     settle_guesses(body, fields, options, table)
     if table.kind in ("orders", "forecasts", "stock") and not ("date" in fields or date_columns or body.days):
         take_date_from_title(grid.rows[:header_index], body, table)
@@ -103,7 +117,8 @@ def read_rows(grid: Grid, header_index: int, options: ReadOptions, table: Table)
         fields = _fields_of_day_totals(body, fields, table)
     if table.kind in DATED_KINDS and "type" in fields and not hub_values(body.column(fields["type"]), options):
         del fields["type"]
-    sites = settle_site_columns(body, fields, options, table) if table.kind in SITE_KINDS else SiteLayout()
+    has_places = table.kind in (*SITE_KINDS, "suppliers")
+    sites = settle_site_columns(body, fields, options, table) if has_places else SiteLayout()
     is_open = "priority" not in fields and not sites.are_lines
     if is_open and (priorities := find_priorities(body, options, table)) is not None:
         fields["priority"] = priorities
@@ -121,20 +136,20 @@ def read_rows(grid: Grid, header_index: int, options: ReadOptions, table: Table)
         doubt_unused(body, fields, options, table)
     if missing:
         _refuse_missing(missing, table)
-    elif table.kind == "orders":
-        read_orders(body, fields, options, table)
-    elif table.kind == "deliveries":
-        read_outcomes(body, fields, options, table)
-    elif table.kind == "events":
-        read_events(body, fields, options, table)
+    elif table.kind in _READERS:
+        _READERS[table.kind](body, fields, options, table)
     elif table.kind in DATED_KINDS:
         read_quantities(body, fields, date_columns, options, table)
     else:
         table.ids_from_names = "id" not in fields
         if table.kind in SITE_KINDS:
             read_sites(body, fields, sites, options, table)
+        elif table.kind == "suppliers":
+            read_suppliers(body, fields, sites, options, table)
         else:
             read_records(body, fields, options, table)
     expected = REMINDERS if table.kind == "deliveries" else ()
     ignored = [column for column in table.columns if column.field is None and column.header not in expected]
-    table.warnings += [Notice("is not used", None, column.letter, column.header[:80]) for column in ignored]
+    for column in ignored:
+        message = f"is not used{hint_at_storage(column, table)}"
+        table.warnings.append(Notice(message, None, column.letter, column.header[:80]))

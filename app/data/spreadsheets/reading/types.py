@@ -16,6 +16,9 @@ Kind = Literal[
     "retailers",
     "trucks",
     "products",
+    "suppliers",
+    "lanes",
+    "safety_stocks",
     "orders",
     "forecasts",
     "history",
@@ -58,7 +61,7 @@ class ReadOptions(Record):
     gaps: Literal["zero", "unknown"] | None = Field(
         None, description="What a day without a row means in a history: no order, or not known."
     )
-    accept: tuple[Literal["legs", "units", "positions"], ...] = Field(
+    accept: tuple[Literal["legs", "units", "positions", "suppliers"], ...] = Field(
         (), description="A check whose doubt is overruled, because the file is right as it stands."
     )
 

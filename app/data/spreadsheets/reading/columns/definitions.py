@@ -23,6 +23,11 @@ ValueType = Literal[
     "windows",
     "outcome",
     "cancellation",
+    "mode",
+    "weekdays",
+    "days",
+    "whole",
+    "price",
 ]
 PRIORITY_HEADER = "priority (9 first)"
 """The header in templates and exports. It states the direction, so that they are read back without doubt."""
@@ -77,6 +82,7 @@ _TRUCK = "truck, vehicle, truck type, vehicle type, รถ, รถบรรท�
 _PLATE = "plate, licence plate, license plate, ทะเบียน, ทะเบียนรถ"
 PLATE_HEADERS = tuple(_PLATE.split(", "))
 """These give a truck's id if no other column does, and else the names of its vehicles."""
+_SUPPLIER = "supplier, vendor, ผู้ขาย, ซัพพลายเออร์"
 _PLACE = "site, location"
 _TYPE = _column("type", "Type (hub or retailer)", "text", None, "site type, location type, kind, ประเภท")
 
@@ -119,6 +125,14 @@ _DATE = _column(
 )
 _FUEL = "fuel per km, l per km, litres per km, fuel l per 100 km, l per 100 km, fuel consumption l per 100 km"
 _STOCK = "opening stock, on hand, stock on hand, inventory, สต็อก, สต๊อก, คงเหลือ, สินค้าคงคลัง"
+_STORAGE = (
+    "storage capacity, storage limit, max storage, stock capacity, max stock, maximum stock, max stock level, "
+    "stock limit, max inventory, lagerkapazität, höchstbestand, ความจุคลัง"
+)
+_SAFETY = (
+    "safety stock level, safety stock qty, safety stock quantity, min stock, minimum stock, min stock level, "
+    "minimum stock level, min inventory, buffer stock, reserve stock"
+)
 _OPENS = "window start, time window start, tw start, window from, opens, open, opening time, earliest, from, เวลาเปิด"
 _CLOSES = "window end, time window end, tw end, window to, closes, close, closing time, latest, until, to, เวลาปิด"
 _WINDOW = "window, time window, delivery window, opening hours, ช่วงเวลา"
@@ -189,6 +203,8 @@ COLUMNS: dict[Kind, tuple[ColumnDefinition, ...]] = {
         _tentative("window_start", "Opens", "time", f"{_OPENS}, open from, opens at, open time, opening, start time"),
         _tentative("window_end", "Closes", "time", f"{_CLOSES}, open until, closes at, close time, closing, end time"),
         _tentative("window", "Opening hours", "window", f"{_WINDOW}, depot hours, operating hours, hours, เวลาทำการ"),
+        _column("storage", "Storage", "number", None, _STORAGE),
+        _column("safety_stock", "Safety stock", "number", None, _SAFETY),
         _ACTIVE,
     ),
     "retailers": (
@@ -294,6 +310,81 @@ COLUMNS: dict[Kind, tuple[ColumnDefinition, ...]] = {
             example=""
         ),
         _ACTIVE,
+    ),
+    "suppliers": (
+        *_identity(f"{_SUPPLIER}, farm, grower, factory, plant", "S1", "Hill farm"),
+        *(column for column in _site(14.35, 100.57) if column.field not in ("cluster", "type")),
+        _column("products", "Products", "names", None, f"supplies, goods, items, {_ids(_GOODS)}, {_GOODS}"),
+        _ACTIVE,
+    ),
+    "lanes": (
+        _column("id", "Id", "id", None, f"{_ids('lane, route')}, code, รหัส"),
+        _column("name", "Name", "text", None, f"{_names('lane, route')}, description, ชื่อ"),
+        _column("from", "From", "id", "S1", "from id, from hub, origin, source, ship from, von, origen, จาก, ต้นทาง"),
+        _column("supplier", "Supplier", "id", None, f"{_ids(_SUPPLIER)}, {_names(_SUPPLIER)}"),
+        _column(
+            "to",
+            "To",
+            "id",
+            "H1",
+            f"to id, to hub, destination, ship to, deliver to, nach, ziel, ถึง, ปลายทาง, {_ids(_HUB)}, {_names(_HUB)}",
+            required=True,
+        ),
+        _column(
+            "mode", "Mode", "mode", "road", "transport mode, mode of transport, verkehrsträger, modo, รูปแบบการขนส่ง"
+        ),
+        _column(
+            "capacity",
+            "Load size",
+            "number",
+            26,
+            "load capacity, capacity per load, quantity per load, qty per load, units per load, full load, payload, "
+            "max load, lot size, truck size, wagon size, truck capacity, wagon capacity, load, pallets, ความจุ",
+            required=True,
+        ),
+        _column(
+            "cost",
+            "Price per load",
+            "price",
+            240,
+            "price, fare, rate, freight, freight cost, freight rate, transport cost, load cost, load price, tariff, "
+            "preis, precio, prix, ราคา, ค่าขนส่ง",
+            required=True,
+        ),
+        _column("cost_per_unit", "Price per unit", "price", None, "unit rate, unit freight"),
+        _column("co2_kg", "CO2 per load (kg)", "number", 90, "co2, co2e, emissions, co2 emissions"),
+        _column(
+            "days",
+            "Lead time (days)",
+            "days",
+            1,
+            "lead time, lead time days, lead days, transit days, days in transit, days on the way, nights, "
+            "transit time, transit, travel time, delivery time, duration, laufzeit, lieferzeit, ระยะเวลา, days",
+        ),
+        _column(
+            "max_loads",
+            "Most loads a day",
+            "whole",
+            "",
+            "max loads per day, loads per day, max loads a day, loads a day, maximum loads, max trucks per day, "
+            "trucks per day, max wagons per day, wagons per day, max wagons, departures per day",
+        ),
+        _column(
+            "weekdays",
+            "Runs on",
+            "weekdays",
+            "Mon-Fri",
+            "runs, leaves on, departs on, departure days, departure day, operating days, running days, service days, "
+            "shipping days, days of week, days of the week, days of operation, weekday, on days, timetable, schedule, "
+            "departures, frequency, verkehrstage, วันที่วิ่ง",
+        ),
+        _ACTIVE,
+    ),
+    "safety_stocks": (
+        _reference("hub", f"{_HUB}, {_PLACE}", "H1"),
+        _PRODUCT,
+        _column("safety_stock", "Safety stock", "number", 40, _SAFETY, required=True),
+        _DATE._replace(required=False, example=None),
     ),
     "orders": (
         _ORDER_NUMBER,
@@ -429,6 +520,9 @@ SHEET_NAMES: dict[Kind, tuple[str, ...]] = {
     "retailers": tuple(_SHOP.split(", ")),
     "trucks": (*_TRUCK.split(", "), "fleet"),
     "products": (*_GOODS.split(", "), "item"),
+    "suppliers": tuple(_SUPPLIER.split(", ")),
+    "lanes": ("lane", "transfer", "linehaul", "line haul", "freight rate"),
+    "safety_stocks": ("safety stock", "min stock", "minimum stock"),
     "orders": ("order", "order line", "sales order", "forecast", "demand"),
     "forecasts": ("forecast", "demand", "order"),
     "deliveries": ("delivery", "deliveries", "stop"),

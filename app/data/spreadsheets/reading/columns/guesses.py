@@ -66,6 +66,13 @@ _PHRASES_OF_KIND: dict[Kind, dict[str, str]] = {
     "trucks": {"id": "plate no|", "name": "model, description"},
     "stock": {"count": _PHRASES["stock"]},
     "products": {"name": "product description"},
+    "lanes": {
+        "from": "start|origin|source hub|site|city| id|name|",
+        "to": "end|consignee|target|receiving hub|site|city| id|name|",
+        "mode": "transport|truck type|, type, by, via",
+        "capacity": "load size",
+        "days": "lead|transit|travel time|duration day|days|",
+    },
     # In day totals, a number only shows that rows are lines of orders, so that of any document will do.
     "forecasts": {"reference": _DOCUMENTS},
     "history": {"reference": _DOCUMENTS},
@@ -76,6 +83,8 @@ _OWNERS: dict[Kind, str] = {
     "hubs": "hub site customer",
     "trucks": "truck",
     "products": "product item",
+    "suppliers": "supplier",
+    "lanes": "lane",
     "stock": "hub total",
     **dict.fromkeys(("orders", "forecasts", "history"), _GOODS_OWNERS),
 }
@@ -87,7 +96,8 @@ _VAGUE = frozenset(
 _UNITS_OF_TYPE = dict.fromkeys(("minutes", "hours", "time", "window", "windows"), frozenset(MINUTES))
 _UNITS_OF_FIELD = (
     dict.fromkeys(("x", "y", "range_km"), frozenset(KM))
-    | dict.fromkeys(("stock", "supply"), frozenset((PACKS, "kg", "t", "pallets", "m3")))
+    | dict.fromkeys(("stock", "supply", "storage", "safety_stock"), frozenset((PACKS, "kg", "t", "pallets", "m3")))
+    | {"days": frozenset(MINUTES), "co2_kg": frozenset(("kg", "t"))}
     | dict.fromkeys(("capacity", "delivery", "pickup"), frozenset((PACKS,)))
 )
 _ANY_UNIT = frozenset().union(*_UNITS_OF_TYPE.values(), *_UNITS_OF_FIELD.values())
@@ -120,7 +130,7 @@ def file_prefix(headers: Iterable[str], kind: Kind) -> Words:
 
 
 def _units(column: ColumnDefinition, kind: Kind) -> Words:
-    field = "stock" if (kind, column.field) == ("stock", "count") else column.field
+    field = "stock" if (kind, column.field) in (("stock", "count"), ("lanes", "capacity")) else column.field
     return _UNITS_OF_FIELD.get(field) or _UNITS_OF_TYPE.get(column.type, frozenset())
 
 

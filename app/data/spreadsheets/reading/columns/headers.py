@@ -5,6 +5,7 @@ import unicodedata
 from functools import cache
 
 from app.core.units import is_counted
+from app.data.spreadsheets.reading.columns.bases import field_by_basis
 from app.data.spreadsheets.reading.columns.definitions import (
     COLUMNS,
     PLATE_HEADERS,
@@ -79,6 +80,8 @@ def _listed(cell: Cell, kind: Kind) -> tuple[int, str] | None:
     for field in (cell_text(text), cell_text(text).lower()) if "." in text else ():
         if definition_of(kind, field):
             return 0, field
+    if header_key(text) not in known and (by_basis := field_by_basis(text, kind)) is not None:
+        return (1, by_basis) if by_basis else None
     # "รหัส (ID)" gives a translation in brackets, but "Weight (pallets)" a unit.
     translation = "" if text.isascii() else bracketed(text)
     return known.get(header_key(text)) or known.get(header_key(_BRACKETS.sub("", text))) or known.get(translation)
@@ -86,7 +89,7 @@ def _listed(cell: Cell, kind: Kind) -> tuple[int, str] | None:
 
 def _match(cell: Cell, kind: Kind, prefix: Words = frozenset()) -> tuple[int, str] | None:
     """Return the rank and the field of a listed header or else, with a worse rank, of one that its words explain."""
-    if (listed := _listed(cell, kind)) or not isinstance(cell, str):
+    if (listed := _listed(cell, kind)) or not isinstance(cell, str) or field_by_basis(cell[:200], kind) == "":
         return listed
     for text in (cell, _BRACKETS.sub(" ", cell[:200])):
         if found := guess(words_of(text), kind, prefix):

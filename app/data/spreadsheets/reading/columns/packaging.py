@@ -10,6 +10,7 @@ from app.data.spreadsheets.reading.types import Kind
 
 MAIN_QUANTITY: dict[Kind, str] = {
     "trucks": "capacity",
+    "lanes": "capacity",
     "stock": "count",
     "hubs": "stock",
     **dict.fromkeys(("orders", "forecasts", "history"), "delivery"),

@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
 
+from app.core.units import unit_in_header, unit_of_label
 from app.core.value_text import split_names
 from app.data.network.schemas import TruckRecord
 from app.data.spreadsheets.reading.body import Body, rows_named
+from app.data.spreadsheets.reading.columns.bases import STOCK_LIMITS
 from app.data.spreadsheets.reading.columns.clocks import TIME_TYPES, Clocks
 from app.data.spreadsheets.reading.columns.definitions import definition_of
 from app.data.spreadsheets.reading.columns.headers import DATED_KINDS, bracketed, header_key
@@ -19,6 +21,7 @@ from app.data.spreadsheets.reading.columns.words import factor_in, words_of
 from app.data.spreadsheets.reading.formats import cells
 from app.data.spreadsheets.reading.formats.coordinates import as_degrees
 from app.data.spreadsheets.reading.formats.dates import DateParser
+from app.data.spreadsheets.reading.formats.lane_cells import as_days, as_mode, as_weekdays
 from app.data.spreadsheets.reading.formats.numbers import NumberParser, decimal_marks_in, values_by_decimal_mark
 from app.data.spreadsheets.reading.formats.units import FIELD_UNITS, KM, MINUTES, RATE_ENDINGS, RATE_FIELDS, scaled
 from app.data.spreadsheets.reading.types import Cell, Notice, ReadOptions, Table
@@ -31,6 +34,8 @@ _NOTHING = frozenset(("-", "–", "—", "null", "\\n"))
 UNKNOWN = _NOTHING | {"na", "n/a", "nan", "none"}
 _ANY_TIME = UNKNOWN | {"any", "anytime", "any time"}
 _ALWAYS = _ANY_TIME | {"all day", "24/7", "24h", "24 h", "24 hours"}
+_NUMERIC_TYPES = ("number", "size", "minutes", "hours", "days", "whole", "price", "latitude", "longitude")
+_CURRENCY = re.compile(r"^[A-Z]{3} ?(?=\d)|(?<=\d) ?([A-Z]{3}|[Bb]aht|บาท)$")
 _LONGEST_LOADING_MINUTES = 240
 _WITH_BOTH_MARKS = re.compile(r"\d{1,3}([.,])\d{3}(?!\1)([.,])\d\d")
 _UNLIMITED = frozenset(
@@ -41,7 +46,7 @@ _UNLIMITED = frozenset(
     *("unbegrenzt", "unendlich", "beliebig", "onbeperkt", "bez limitu", "sınırsız", "tidak terbatas", "tak terbatas"),
     *("không giới hạn", "без ограничений", "неограниченно", "不限", "无限", "無限", "無制限", "무제한", "ไม่จำกัด"),
 }
-_LIMITS = ("stock", "range_km", "max_shift_hours")
+_LIMITS = ("stock", "range_km", "max_shift_hours", "max_loads")
 """Where these are blank, there is no limit."""
 UNLIMITED_TRUCKS = 1_000
 """A count has to be a number, and pages that list a type's vehicles have to stay usable."""
@@ -126,7 +131,7 @@ class ColumnReader:
         self.types = {field: found.type for field in fields.values() if (found := definition_of(table.kind, field))}
         self.marks: dict[str, set[str]] = {}
         for index, field in fields.items():
-            if self.types[field] in ("number", "size", "minutes", "hours", "latitude", "longitude"):
+            if self.types[field] in _NUMERIC_TYPES:
                 marks = decimal_marks_in(set(body.column(index)), coordinates=field in ("lat", "lon"))
                 self.marks.setdefault(field, set()).update(marks)
         in_file = set[str]().union(*self.marks.values()) or _marks_of_prices(body)
@@ -146,6 +151,8 @@ class ColumnReader:
             blanks = _ANY_TIME if self.types[field] == "time" else _ALWAYS
         elif field in _LIMITS:
             blanks |= _UNLIMITED
+        elif field in STOCK_LIMITS:
+            blanks = UNKNOWN | _UNLIMITED if field == "storage" else UNKNOWN
         values = parse_column(self.body, index, field, self._parser(index, field), self.table, blanks)
         if field == "loading_minutes" and any(
             isinstance(v, float | int) and v > _LONGEST_LOADING_MINUTES for v in values
@@ -171,6 +178,10 @@ class ColumnReader:
                 return partial(cells.as_boolean, beside=set(map(cells.normalized, set(body.column(index)))))
             case "outcome":
                 return cells.as_outcome
+            case "mode":
+                return as_mode
+            case "weekdays":
+                return as_weekdays
             case "cancellation":
                 return self._cancellation_parser(index)
             case "time":
@@ -186,6 +197,14 @@ class ColumnReader:
             return priority_parser(body.header[index], number)
         if self.types[field] == "minutes":
             return partial(_minutes, number, factor)
+        if self.types[field] == "days":
+            return validating(_AMOUNT, partial(as_days, number, factor))
+        if self.types[field] == "whole":
+            return partial(_whole, validating(_AMOUNT, number))
+        if self.types[field] == "price":
+            return validating(_AMOUNT, lambda cell: number(_CURRENCY.sub("", cell) if isinstance(cell, str) else cell))
+        if self.table.kind == "lanes" or field in STOCK_LIMITS:
+            return validating(_AMOUNT, lambda cell: scaled(number(cell), factor))
         if self.types[field] == "size":
             return validating(_AMOUNT, partial(_size, number, field.partition(".")[2]))
         if self.table.kind in DATED_KINDS:
@@ -246,6 +265,8 @@ class ColumnReader:
         if field == "cost_per_km" and "mi" in words_of(header):
             self.table.warnings.append(self.body.notice(None, index, "is converted from a mile to a km", field))
             return 1 / KM["mi"]
+        if field == "co2_kg" and (weight := unit_in_header(header)):
+            return weight.factor_to(unit_of_label("kg")) or 1
         unit, units = bracketed(header), FIELD_UNITS.get(field)
         if not units:
             return 1
@@ -259,6 +280,12 @@ def _marks_of_prices(body: Body) -> set[str]:
     """Return the decimal marks of numbers such as 1.200,50, which are beyond doubt even in an unused column."""
     texts = (cell for row in body.rows[:200] for cell in row[:200] if isinstance(cell, str))
     return {match[2] for text in texts if (match := _WITH_BOTH_MARKS.fullmatch(text))}
+
+
+def _whole(number: Parser, cell: Cell) -> int:
+    if (value := number(cell)) % 1:
+        raise ValueError(f"must be a whole number, not {quoted(cells.cell_text(cell))}")
+    return int(value)
 
 
 def _minutes(number: NumberParser, factor: float, cell: Cell) -> float:

@@ -28,6 +28,8 @@ _PARTIES = {
     "order": "ord pedido orden encomenda commande auftrag auftrags bestellung bestell ordine zamówienie zamówienia "
     "sipariş pesanan đơn_hàng заказ заказа 订单 訂單 注文 受注 주문",
     "order no": "verkaufsbeleg số_đơn_hàng",
+    "supplier": "suppliers vendor vendors proveedor fornecedor fournisseur lieferant lieferanten fornitore leverancier "
+    "dostawca tedarikçi pemasok nhà_cung_cấp поставщик 供应商 仕入先 공급업체 ผู้ขาย ซัพพลายเออร์",
     "company": "firma empresa société azienda bedrijf",
     "line": "lines lineitem",
     "invoice": "factura fatura nota_fiscal facture rechnungs fattura factuur faktura faktury faktur hóa_đơn 发票",
@@ -137,6 +139,8 @@ _AMOUNTS = {
     "load": "carga",
     "stock": "inventory existencias inventario estoque bestand giacenza scorte voorraad zapas stok tồn_kho остаток "
     "остатки запас 库存 庫存 在庫 재고",
+    "safety stock": "sicherheitsbestand mindestbestand stock_de_seguridad estoque_de_segurança stock_de_sécurité "
+    "scorta_di_sicurezza veiligheidsvoorraad страховой_запас 安全库存 安全在庫 안전재고 สต็อกสำรอง สต็อกขั้นต่ำ",
     "available": "avail disponible disponível disponibile disponibles disponíveis verfügbar",
     "trucks count": "fleet_size 台数 대수",
     "cost": "costs costo coste custo coût kosten koszt maliyet biaya chi_phí стоимость затраты 成本 費用 费用 비용",

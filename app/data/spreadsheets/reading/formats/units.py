@@ -15,12 +15,17 @@ MINUTES = _factors(
     ("s sec secs second seconds sek sekunden secondes segundos detik сек วินาที 秒", 1 / 60),
     ("h hr hrs hour hours std stunden heures horas ч ชม ชั่วโมง 小时 小時", 60),
 )
+DAYS = {name: minutes / (24 * 60) for name, minutes in MINUTES.items()} | _factors(
+    ("d day days night nights tag tage día días dia dias jour jours giorni dagen hari дн дней วัน 天 日", 1),
+    ("wk week weeks woche wochen semana semanas semaine semaines สัปดาห์", 7),
+)
 FIELD_UNITS = {
     "x": KM,
     "y": KM,
     "range_km": KM,
     "service_minutes": MINUTES,
     "loading_minutes": MINUTES,
+    "days": DAYS,
 }
 RATE_ENDINGS = {"per100km": 0.01, "kgperl": 1000.0, "kgperkwh": 1000.0}
 RATE_FIELDS = ("fuel_l_per_km", "kwh_per_km", "co2_g_per_l", "co2_g_per_kwh")

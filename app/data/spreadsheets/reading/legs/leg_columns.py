@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from typing import NamedTuple
 
+from app.data.spreadsheets.reading.columns.lane_headers import lane_columns
 from app.data.spreadsheets.reading.formats.cells import cell_text, elapsed_minutes
 from app.data.spreadsheets.reading.legs.leg_captions import kind_named, words_in
 from app.data.spreadsheets.reading.legs.leg_values import (
@@ -70,7 +71,7 @@ def find_list(grid: Grid, by_hand: dict[str, str] | None = None) -> LegColumns |
         starts, ends = ({*map(cell_text, columns[end])} for end in (origin, target))
         if not matched and _is_matrix_header(header, columns, (origin, target)):
             return None
-        if any(map(_is_moment, columns[origin][:5] + columns[target][:5])):
+        if any(map(is_moment, columns[origin][:5] + columns[target][:5])):
             continue
         figures = _figures(header, columns, {origin, target}, matched)
         if figures or "from" in matched.values() or (_is_plain(header[origin]) and _is_plain(header[target])):
@@ -125,7 +126,7 @@ def _is_matrix_header(header: list[str], columns: list[list[Cell]], ends: tuple[
     return not has_lengths and any(2 * sum(map(is_figure, cells)) >= len(cells) for cells in unsure)
 
 
-def _is_moment(cell: Cell) -> bool:
+def is_moment(cell: Cell) -> bool:
     return isinstance(cell, dt.date) or elapsed_minutes(cell) is not None or bool(_DATE.match(cell_text(cell)))
 
 
@@ -136,8 +137,9 @@ def _figures(
     chosen = {index: by_hand[field] for index, field in matched.items() if field in by_hand}
     others = {*_NO_LEG_WORDS.split(), *_ID_WORDS.split(), "lat", "latitude", "lon", "lng", "longitude", "x", "y"}
     figures: dict[int, Kind | None] = dict(chosen)
+    taken = {*ends, *matched, *lane_columns(header)}
     for index, cells in enumerate(columns):
-        if index in ends or index in matched or others.intersection(words_in(header[index])):
+        if index in taken or others.intersection(words_in(header[index])):
             continue
         if cells and 2 * sum(map(is_figure, cells)) >= len(cells):
             kind = kind_named([header[index]]) or next(filter(None, map(kind_of_cell, cells)), None)

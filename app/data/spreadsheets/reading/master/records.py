@@ -1,10 +1,11 @@
-"""Rows of hubs, retailers, trucks and products."""
+"""Rows of hubs, retailers, trucks, products and suppliers."""
 
 import re
 from typing import Any
 
 from pydantic import ValidationError
 
+from app.data.lanes.schemas import MOST_SUPPLIERS, SupplierRecord
 from app.data.network.schemas import HubRecord, RetailerRecord, TruckRecord
 from app.data.products.schemas import MOST_PRODUCTS, ProductRecord
 from app.data.spreadsheets.reading.body import Body
@@ -19,6 +20,7 @@ _RECORDS: dict[str, tuple[type[Record], int]] = {
     "retailers": (RetailerRecord, MAX_RETAILERS),
     "trucks": (TruckRecord, MAX_TRUCK_TYPES),
     "products": (ProductRecord, MOST_PRODUCTS),
+    "suppliers": (SupplierRecord, MOST_SUPPLIERS),
 }
 
 

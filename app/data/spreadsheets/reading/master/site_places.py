@@ -42,6 +42,7 @@ def find_position_column(body: Body, fields: dict[str, int], options: ReadOption
     loose = [field for field in ("lat", "lon", "name") if field in fields and (field != "name" or "id" in fields)]
     taken = {index for field, index in fields.items() if field not in loose} | by_hand.keys()
     others = (OTHER_PARTIES - {"hub"}) | SHOP_WORDS if table.kind == "hubs" else OTHER_PARTIES
+    others -= {"supplier"} if table.kind == "suppliers" else set()
     for index, header in enumerate(body.header):
         words = set(words_of(cell_text(header)))
         is_named = not words.isdisjoint(("site", "position", "lat", "point"))

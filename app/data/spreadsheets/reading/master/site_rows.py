@@ -1,7 +1,7 @@
 """Rows of hubs and retailers, from a list of sites or from lines of orders."""
 
 from statistics import median
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from app.data.spreadsheets.reading.body import Body, rows_named
 from app.data.spreadsheets.reading.columns.words import factor_in
@@ -38,7 +38,7 @@ def settle_site_columns(body: Body, fields: dict[str, int], options: ReadOptions
     """Correct `fields` by what the cells hold."""
     km_per_number = settle_axes(body, fields, options, table)
     find_position_column(body, fields, options, table)
-    are_lines = leave_order_columns(body, fields, options, table)
+    are_lines = table.kind != "suppliers" and leave_order_columns(body, fields, options, table)
     return SiteLayout(are_lines, km_per_number, tuple(address_columns(body, fields, options, table)))
 
 
@@ -52,15 +52,22 @@ def read_sites(body: Body, fields: dict[str, int], layout: SiteLayout, options: 
     ids = list(map(cell_text, body.column(fields["name" if table.ids_from_names else "id"])))
     check_count(len(set(ids) - {""}) + ids.count(""), table)
     columns = read_record_columns(body, fields, options, table)
-    for axis in columns.keys() & {"x", "y"}:
-        columns[axis] = [scaled(v, layout.km_per_number) if isinstance(v, float) else v for v in columns[axis]]
-    add_positions(body, fields, columns, table)
-    add_address_parts(body, layout.address_parts, columns)
+    add_places(body, fields, layout, columns, table)
     store_sites(as_rows(columns, table), table, are_lines=layout.are_lines)
     if len(table.rows) < count and not table.faults:
         table.warnings.append(Notice(f"rows that repeat a site are read as one: {count:,} give {len(table.rows):,}"))
     _warn_of_positions(table)
     _warn_of_long_stops(table)
+
+
+def add_places(
+    body: Body, fields: dict[str, int], layout: SiteLayout, columns: dict[str, list[Any]], table: Table
+) -> None:
+    """Complete the positions and addresses in `columns` from the other cells that give them."""
+    for axis in columns.keys() & {"x", "y"}:
+        columns[axis] = [scaled(v, layout.km_per_number) if isinstance(v, float) else v for v in columns[axis]]
+    add_positions(body, fields, columns, table)
+    add_address_parts(body, layout.address_parts, columns)
 
 
 def _warn_of_long_stops(table: Table) -> None:

@@ -1,0 +1,1 @@
+"""Tables of what supplies the hubs: lanes, suppliers and safety stock."""
