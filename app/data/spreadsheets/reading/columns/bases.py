@@ -27,7 +27,7 @@ def field_by_basis(header: str, kind: Kind) -> str | None:
         return None
     figure, basis = set(words_of(text[: per.start()])), set(words_of(per[1])) - {"full"}
     is_per_load = bool(basis) and basis <= _LOADS
-    if "co2" in figure or "co2" in text:
+    if re.search("co ?2|emission", text):
         return "co2_kg" if is_per_load else ""
     if figure & _MONEY or not figure:
         is_per_unit = basis in ({"unit"}, {PACKS}) or basis_of(header) is not None

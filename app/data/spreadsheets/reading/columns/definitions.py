@@ -127,7 +127,7 @@ _FUEL = "fuel per km, l per km, litres per km, fuel l per 100 km, l per 100 km, 
 _STOCK = "opening stock, on hand, stock on hand, inventory, สต็อก, สต๊อก, คงเหลือ, สินค้าคงคลัง"
 _STORAGE = (
     "storage capacity, storage limit, max storage, stock capacity, max stock, maximum stock, max stock level, "
-    "stock limit, max inventory, lagerkapazität, höchstbestand, ความจุคลัง"
+    "stock limit, max inventory, höchstbestand"
 )
 _SAFETY = (
     "safety stock level, safety stock qty, safety stock quantity, min stock, minimum stock, min stock level, "

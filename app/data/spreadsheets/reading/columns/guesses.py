@@ -69,7 +69,7 @@ _PHRASES_OF_KIND: dict[Kind, dict[str, str]] = {
     "lanes": {
         "from": "start|origin|source hub|site|city| id|name|",
         "to": "end|consignee|target|receiving hub|site|city| id|name|",
-        "mode": "transport|truck type|, type, by, via",
+        "mode": "transport type|, truck type, type, by, via",
         "capacity": "load size",
         "days": "lead|transit|travel time|duration day|days|",
     },

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.data.spreadsheets.reading.body import Body, read_body, rows_named
+from app.data.spreadsheets.reading.columns.lane_headers import lane_columns
 from app.data.spreadsheets.reading.columns.values import Parser, id_parser, parse_column
 from app.data.spreadsheets.reading.formats.cells import cell_text
 from app.data.spreadsheets.reading.legs.leg_captions import units_named, words_in
@@ -100,7 +101,8 @@ def _figure_column(body: Body, found: LegColumns, table: Table) -> int | None:
             Question("columns", f"the list does not show which column holds the {table.kind}", choices)
         )
     else:
-        table.faults.append(Notice(f"the list has no column of {table.kind}", table.header_row))
+        hint = "; it looks like a table of lanes, so import it as those" if lane_columns(body.header) else ""
+        table.faults.append(Notice(f"the list has no column of {table.kind}{hint}", table.header_row))
     return None
 
 
