@@ -1,10 +1,12 @@
-"""Removing the sample, with its approvals. A user's own records, orders, counts, settings and plans stay."""
+"""Removing the sample, with its approvals and bookings. A user's own records, orders, counts, settings and plans stay."""
 
 from sqlalchemy import ColumnElement, delete, exists, select, update
 from sqlalchemy.orm import Session
 
 from app.data.backorders.models import CarryOverRow
 from app.data.history.models import HistoryRow
+from app.data.lanes.models import LaneRow, SupplierRow
+from app.data.transfers.models import TransferRow
 from app.data.network.models import HubRow, MasterRow, RetailerRow, TruckRow
 from app.data.orders.matching import match_orders
 from app.data.orders.models import CarriedRow, OrderRow
@@ -24,7 +26,9 @@ def remove_sample(session: Session) -> int:
     withdraw_sample_approvals(session)
     _remove_carried_orders(session)
     delete_orders(session, OrderRow.source == "sample")
+    _remove_bookings(session)
     session.execute(delete(SampleSetting))
+    session.execute(delete(Supply).where(Supply.source == "sample"))
     on_sample_count = (StockCount.hub == Supply.hub) & (StockCount.date == Supply.date)
     session.execute(delete(Supply).where(exists().where(on_sample_count, StockCount.source == "sample")))
     session.execute(delete(StockCount).where(StockCount.source == "sample"))
@@ -35,7 +39,10 @@ def remove_sample(session: Session) -> int:
             Supply.hub == HubRow.id,
             ProductEntry.hub == HubRow.id,
             TruckRow.hub == HubRow.id,
+            (LaneRow.origin == HubRow.id) | (LaneRow.to == HubRow.id),
+            (TransferRow.origin == HubRow.id) | (TransferRow.to == HubRow.id),
         ],
+        SupplierRow: [LaneRow.supplier == SupplierRow.id],
     }
     kept = 0
     for table in TABLES:
@@ -44,6 +51,13 @@ def remove_sample(session: Session) -> int:
         kept += len(sample_ids(session, table))
         session.execute(update(table).where(table.is_sample).values(is_sample=False, is_edited=False))
     return kept
+
+
+def _remove_bookings(session: Session) -> None:
+    """Delete what is booked on the sample's lanes. What moves the stock of a user's own hub stays, as their own."""
+    own_hub = exists().where(~HubRow.is_sample, (TransferRow.origin == HubRow.id) | (TransferRow.to == HubRow.id))
+    session.execute(delete(TransferRow).where(TransferRow.is_sample, ~own_hub))
+    session.execute(update(TransferRow).where(TransferRow.is_sample).values(is_sample=False))
 
 
 def _remove_carried_orders(session: Session) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import Any, NamedTuple
 
+from app.data.lanes.schemas import LaneRecord, SupplierRecord
 from app.data.network.schemas import HubRecord, RetailerRecord, TruckRecord
 from app.data.orders.schemas import Forecast
 
@@ -15,6 +16,8 @@ class SampleDay(NamedTuple):
 
     orders: Sequence[Forecast]
     stock: Mapping[str, float]
+    needs: Mapping[str, float] = {}
+    """What each hub's nearest retailers order, in a sample with lanes."""
 
 
 @dataclass(frozen=True)
@@ -29,10 +32,16 @@ class Sample:
     """Gives a date's quantities. They repeat weekly, so that a test can show that every day can be served in full."""
     settings: Mapping[str, Any] = field(default_factory=dict)
     """The settings that it is meant for, where they differ from the defaults."""
+    suppliers: Sequence[SupplierRecord] = ()
+    lanes: Sequence[LaneRecord] = ()
+    """With lanes, stock is counted only on the first day, and carried on from there."""
+    supplied_shares: Sequence[float] = ()
+    """For each of the days after the first, the share of the hubs' needs that reaches them without an order."""
 
     @property
     def codes(self) -> set[str]:
-        return {record.id for records in (self.hubs, self.retailers, self.trucks) for record in records}
+        kinds = self.hubs, self.retailers, self.trucks, self.suppliers, self.lanes
+        return {record.id for records in kinds for record in records}
 
 
 def draw(random: Random, low: int, high: int) -> int:

@@ -1,6 +1,7 @@
 """Loading a sample. It never changes a user's own records, forecasts, counts, settings or plans."""
 
 import datetime as dt
+from collections.abc import Mapping
 from itertools import count
 
 from sqlalchemy import delete, exists, func, select
@@ -8,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from app.core.dates import dates_from
 from app.core.errors import ConflictError
+from app.data.lanes.models import LaneRow, SupplierRow
 from app.data.master_data.service import as_columns
 from app.data.network.models import HubRow, MasterRow, RetailerRow, TruckRow
 from app.data.orders.day_totals import replace_forecasts
@@ -17,10 +19,13 @@ from app.data.sample.definition import Sample
 from app.data.sample.pineapples import PINEAPPLES
 from app.data.settings.models import SampleSetting
 from app.data.settings.service import get_settings
-from app.data.stock.models import StockCount
+from app.data.stock.models import StockCount, Supply
+from app.data.stock.service import Entries, entries_on
 
 DAYS = 14
-TABLES = (TruckRow, RetailerRow, HubRow)
+TABLES = (LaneRow, SupplierRow, TruckRow, RetailerRow, HubRow)
+"""Each stands before those that it refers to."""
+_IDS = ("id", "hub", "origin", "supplier", "to")
 SAMPLES = {sample.name: sample for sample in (PINEAPPLES, CITY)}
 
 
@@ -55,8 +60,17 @@ def load_sample(session: Session, first_day: dt.date | None = None, sample: Samp
     )
     own_days = set(session.scalars(own.union(owed)))
     days = dates_from(first_day, DAYS + len(own_days))
-    for day in [day for day in days if day not in own_days][:DAYS]:
-        _fill_day(session, sample, day)
+    days = [day for day in days if day not in own_days][:DAYS]
+    if not sample_ids(session, LaneRow):
+        # Nothing can be ordered, so the hubs are refilled each morning. Earlier releases stored the pineapples so too.
+        for day in days:
+            _store_stock(session, StockCount, day, sample.day(day).stock)
+    elif not _has_orders(session, days[0]):
+        _store_stock(session, StockCount, days[0], sample.day(days[0]).stock)
+        for day, share in zip(days[1:], sample.supplied_shares, strict=False):
+            _store_stock(session, Supply, day, {hub: round(need * share) for hub, need in sample.day(day).needs.items()})
+    for day in days:
+        _store_orders(session, sample, day)
 
 
 def sample_ids(session: Session, table: type[MasterRow]) -> dict[str, str]:
@@ -73,22 +87,31 @@ def _free_prefix(session: Session) -> str:
 
 def _add_network(session: Session, sample: Sample) -> None:
     prefix = _free_prefix(session)
-    for table, records in ((HubRow, sample.hubs), (RetailerRow, sample.retailers), (TruckRow, sample.trucks)):
+    kinds = sample.hubs, sample.retailers, sample.trucks, sample.suppliers, sample.lanes
+    for table, records in zip(reversed(TABLES), kinds, strict=True):
         for columns in map(as_columns, records):
-            ids = {field: f"{prefix}-{columns[field]}" for field in ("id", "hub") if columns.get(field)}
+            ids = {field: f"{prefix}-{columns[field]}" for field in _IDS if columns.get(field)}
             session.add(table(**columns | ids, is_sample=True))
         session.flush()
     session.execute(delete(SampleSetting))
     session.add_all(SampleSetting(name=name, value=value) for name, value in sample.settings.items())
 
 
-def _fill_day(session: Session, sample: Sample, day: dt.date) -> None:
-    (orders, stock), ids = sample.day(day), sample_ids(session, RetailerRow)
-    forecasts = [order.replace(retailer=ids[order.retailer]) for order in orders if order.retailer in ids]
+def _has_orders(session: Session, day: dt.date) -> bool:
+    return bool(session.scalar(select(exists().where(OrderRow.date == day))))
+
+
+def _store_orders(session: Session, sample: Sample, day: dt.date) -> None:
     # Keep a day that already has forecasts, as a user may have edited them.
-    if not session.scalar(select(exists().where(OrderRow.date == day))):
+    if not _has_orders(session, day):
+        orders, ids = sample.day(day).orders, sample_ids(session, RetailerRow)
+        forecasts = [order.replace(retailer=ids[order.retailer]) for order in orders if order.retailer in ids]
         replace_forecasts(session, day, forecasts, source="sample")
-    counted = set(session.scalars(select(StockCount.hub).where(StockCount.date == day)))
+
+
+def _store_stock(session: Session, table: Entries, day: dt.date, quantities: Mapping[str, float]) -> None:
+    """Give each of the sample's hubs its count or supply for the day, unless it has one."""
+    entered = entries_on(session, table, day)
     for code, id in sample_ids(session, HubRow).items():
-        if id not in counted:
-            session.add(StockCount(hub=id, date=day, quantity=stock[code], source="sample"))
+        if id not in entered:
+            session.add(table(hub=id, date=day, quantity=quantities[code], source="sample"))
