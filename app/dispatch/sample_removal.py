@@ -1,4 +1,4 @@
-"""Removing the sample, with its approvals and bookings. A user's own records, orders, counts, settings and plans stay."""
+"""Removing the sample, with its approvals and bookings. A user's own data, settings and plans stay."""
 
 from sqlalchemy import ColumnElement, delete, exists, select, update
 from sqlalchemy.orm import Session
@@ -6,7 +6,6 @@ from sqlalchemy.orm import Session
 from app.data.backorders.models import CarryOverRow
 from app.data.history.models import HistoryRow
 from app.data.lanes.models import LaneRow, SupplierRow
-from app.data.transfers.models import TransferRow
 from app.data.network.models import HubRow, MasterRow, RetailerRow, TruckRow
 from app.data.orders.matching import match_orders
 from app.data.orders.models import CarriedRow, OrderRow
@@ -15,6 +14,7 @@ from app.data.plans.models import PlanRow, RunRow
 from app.data.sample.service import TABLES, sample_ids
 from app.data.settings.models import SampleSetting
 from app.data.stock.models import ProductEntry, StockCount, Supply
+from app.data.transfers.models import TransferRow
 from app.dispatch.approvals.service import withdraw_sample_approvals
 
 

@@ -7,6 +7,7 @@ from random import Random
 from typing import Any, NamedTuple
 
 from app.data.lanes.schemas import LaneRecord, SupplierRecord
+from app.data.master_data.service import MasterRecord
 from app.data.network.schemas import HubRecord, RetailerRecord, TruckRecord
 from app.data.orders.schemas import Forecast
 
@@ -39,9 +40,13 @@ class Sample:
     """For each of the days after the first, the share of the hubs' needs that reaches them without an order."""
 
     @property
+    def records(self) -> tuple[Sequence[MasterRecord], ...]:
+        """Its master data, with each kind after those that it refers to."""
+        return self.hubs, self.retailers, self.trucks, self.suppliers, self.lanes
+
+    @property
     def codes(self) -> set[str]:
-        kinds = self.hubs, self.retailers, self.trucks, self.suppliers, self.lanes
-        return {record.id for records in kinds for record in records}
+        return {record.id for records in self.records for record in records}
 
 
 def draw(random: Random, low: int, high: int) -> int:

@@ -69,7 +69,7 @@ COST_PER_KM, CO2_KG_PER_KM, ROAD_FACTOR = 0.053, 0.907, 1.3
 TRUCK_LOAD, WAGON_LOAD = 60, 48
 # Each train has its days, the km of track from the farm, and the most wagons that it takes.
 TRAINS = {"H2": (("mon", "wed", "fri", "sun"), 253, 4), "H1": (("tue", "thu", "sat"), 362, 3)}
-WAGON_COST_PER_KM, WAGON_CO2_KG_PER_KM = 0.03, 0.3
+WAGON_COST_PER_KM, WAGON_CO2_KG_PER_KM = 0.05, 0.3
 NEIGHBOURS = (("H8", "H6"), ("H6", "H7"), ("H6", "H2"), ("H2", "H3"), ("H3", "H1"), ("H2", "H4"), ("H4", "H5"))
 
 SAFETY_STOCKS = {"H2": 40, "H3": 50, "H6": 80}
@@ -77,7 +77,7 @@ RESERVES = {"H2": 60, "H3": 60, "H6": 10, "H8": 50}
 """What a count holds beyond the needs of the nearest retailers. Phrae starts below its safety stock."""
 SUPPLIED_SHARES = (1, 0.8)
 """With the reserves, three days can be planned one by one. A week also keeps the safety stock, so it orders at once."""
-STORAGE = {"H1": 250, "H2": 350, "H3": 300, "H4": 550, "H5": 450, "H6": 250, "H7": 300, "H8": 250}
+STORAGE = {"H1": 200, "H2": 300, "H3": 300, "H4": 450, "H5": 450, "H6": 200, "H7": 250, "H8": 250}
 """Each holds its count and the supply of both days, which pile up if nobody approves a plan."""
 
 
@@ -126,7 +126,15 @@ PINEAPPLES = Sample(
     currency="EUR",
     unit="t",
     hubs=[
-        HubRecord(id=code, name=name, lat=lat, lon=lon, holding_cost=holding_cost, storage=STORAGE[code], safety_stock=SAFETY_STOCKS.get(code))
+        HubRecord(
+            id=code,
+            name=name,
+            lat=lat,
+            lon=lon,
+            holding_cost=holding_cost,
+            storage=STORAGE[code],
+            safety_stock=SAFETY_STOCKS.get(code),
+        )
         for code, (name, lat, lon, holding_cost) in HUB_TOWNS.items()
     ],
     retailers=[

@@ -68,7 +68,9 @@ def load_sample(session: Session, first_day: dt.date | None = None, sample: Samp
     elif not _has_orders(session, days[0]):
         _store_stock(session, StockCount, days[0], sample.day(days[0]).stock)
         for day, share in zip(days[1:], sample.supplied_shares, strict=False):
-            _store_stock(session, Supply, day, {hub: round(need * share) for hub, need in sample.day(day).needs.items()})
+            _store_stock(
+                session, Supply, day, {hub: round(need * share) for hub, need in sample.day(day).needs.items()}
+            )
     for day in days:
         _store_orders(session, sample, day)
 
@@ -87,8 +89,7 @@ def _free_prefix(session: Session) -> str:
 
 def _add_network(session: Session, sample: Sample) -> None:
     prefix = _free_prefix(session)
-    kinds = sample.hubs, sample.retailers, sample.trucks, sample.suppliers, sample.lanes
-    for table, records in zip(reversed(TABLES), kinds, strict=True):
+    for table, records in zip(reversed(TABLES), sample.records, strict=True):
         for columns in map(as_columns, records):
             ids = {field: f"{prefix}-{columns[field]}" for field in _IDS if columns.get(field)}
             session.add(table(**columns | ids, is_sample=True))

@@ -1,8 +1,15 @@
 import datetime as dt
 
+from collections import Counter
+from dataclasses import replace
+
 import pytest
+from sqlalchemy import select
 
 import solvers
+from app.core.dates import dates_from
+from app.data.sample.pineapples import PINEAPPLES, STORAGE
+from app.data.stock.models import StockCount, Supply
 from app.data.sample.service import last_day, load_sample
 from app.data.settings.service import get_settings
 from app.problems.snapshot import take_snapshot
@@ -24,7 +31,8 @@ def load(database):
 
 
 def ids(api):
-    return {entry["id"] for kind in ("hubs", "retailers", "trucks") for entry in api.get(f"/{kind}").json()["items"]}
+    kinds = ("hubs", "retailers", "trucks", "suppliers", "lanes")
+    return {entry["id"] for kind in kinds for entry in api.get(f"/{kind}").json()["items"]}
 
 
 def sizes(problem):
@@ -32,18 +40,55 @@ def sizes(problem):
 
 
 @sqlite_only
-def test_everyone_is_served_on_every_day_of_the_week(database, load):
-    load()
+@pytest.mark.parametrize("weekday", range(7))
+def test_the_first_three_days_can_be_planned_one_by_one_without_any_order(database, load, weekday):
+    days = dates_from(FIRST_DAY + dt.timedelta(days=weekday), 3)
+    load(days[0])
     with database.reading() as session:
-        days = [FIRST_DAY + dt.timedelta(days=offset) for offset in range(14)]
-        problems = [take_snapshot(session, day, get_settings(session)).problem.replace(name=None) for day in days]
-    assert problems[:7] == problems[7:]
-    for problem in problems[:7]:
-        assert all(15 <= shop.delivery <= 30 for shop in problem.retailers)
-        assert all(50 <= hub.stock <= 100 for hub in problem.hubs)
-        for network in ("open", "closed"):
-            options = solvers.Options(method="sa", iterations=20_000, threads=1)
-            assert solvers.solve(problem.replace(network=network), options).unserved == ()
+        problems = [take_snapshot(session, day, get_settings(session)).problem for day in days]
+    # With no plan approved, the supply piles up. That must not keep a week from being planned.
+    assert all(hub.stock <= STORAGE[hub.id.removeprefix("sample-")] for hub in problems[-1].hubs)
+    shipped = Counter()
+    for problem in problems:
+        hubs = [hub.replace(stock=hub.stock - shipped[hub.id]) for hub in problem.hubs]
+        plan = solvers.solve(problem.replace(hubs=hubs), solvers.Options(method="sa", iterations=10_000, threads=1))
+        assert plan.unserved == ()
+        for route in plan.routes:
+            shipped[route.start_hub] += sum(stop.delivery for stop in route.stops)
+
+
+@sqlite_only
+def test_its_stock_is_counted_once_and_anew_only_after_it_has_run_out(database, load):
+    later = FIRST_DAY + dt.timedelta(days=30)
+    for day in (FIRST_DAY, FIRST_DAY, NEXT_DAY, later):
+        load(day)
+    with database.reading() as session:
+        assert set(session.scalars(select(StockCount.date))) == {FIRST_DAY, later}
+        assert set(session.scalars(select(Supply.date))) == {*dates_from(FIRST_DAY, 3)[1:], *dates_from(later, 3)[1:]}
+
+
+@sqlite_only
+def test_a_sample_of_an_earlier_release_keeps_its_daily_counts_and_is_removed_whole(api, pages, database, load):
+    with database.writing() as session:
+        load_sample(session, FIRST_DAY, replace(PINEAPPLES, suppliers=(), lanes=()))
+    put(api, f"/stock/{NEXT_DAY}/supply", [{"hub": "sample-H1", "quantity": 5}])
+    load(NEXT_DAY)
+    with database.reading() as session:
+        assert len(set(session.scalars(select(StockCount.date)))) == 15
+    pages.post("/sample/remove")
+    assert ids(api) == set()
+
+
+def test_its_lanes_and_bookings_go_with_it_unless_a_user_built_on_them(api, pages, load):
+    load()
+    put(api, "/hubs/mine", {"lat": 18, "lon": 99, "stock": 0})
+    put(api, "/lanes/sample-F-H1", api.get("/lanes/sample-F-H1").json() | {"to": "mine"})
+    put(api, "/lanes/own", {"from": "sample-H2", "to": "mine", "capacity": 5, "cost": 1})
+    for lane in ("sample-F-H1", "sample-F-H3", "sample-H8-H6"):
+        api.post("/transfers", json={"lane": lane, "leaves_on": DAY, "quantity": 5}).raise_for_status()
+    pages.post("/sample/remove")
+    assert ids(api) == {"mine", "own", "sample-F", "sample-F-H1", "sample-H2"}
+    assert [(each["to"], each["is_sample"]) for each in api.get("/transfers").json()["items"]] == [("mine", False)]
 
 
 def test_the_sample_and_a_users_own_data_stay_apart(api, pages, load):
