@@ -75,7 +75,7 @@ NEIGHBOURS = (("H8", "H6"), ("H6", "H7"), ("H6", "H2"), ("H2", "H3"), ("H3", "H1
 SAFETY_STOCKS = {"H2": 40, "H3": 50, "H6": 80}
 RESERVES = {"H2": 60, "H3": 60, "H6": 10, "H8": 50}
 """What a count holds beyond the needs of the nearest retailers. Phrae starts below its safety stock."""
-SUPPLIED_SHARES = (1, 0.8)
+SUPPLIED_SHARES = (1, 0.85)
 """With the reserves, three days can be planned one by one. A week also keeps the safety stock, so it orders at once."""
 STORAGE = {"H1": 200, "H2": 300, "H3": 300, "H4": 450, "H5": 450, "H6": 200, "H7": 250, "H8": 250}
 """Each holds its count and the supply of both days, which pile up if nobody approves a plan."""

@@ -13,4 +13,8 @@ def template_sheet(kind: Kind, *, has_products: bool) -> Sheet:
         return Sheet(kind, [unit, "H1", "R1"], [["H1", 0, out], ["R1", back, 0]])
     columns = [column for column in COLUMNS[kind] if column.example is not None]
     columns = [column for column in columns if has_products or column.field != "product"]
-    return Sheet(kind, [written_header(column.field) for column in columns], [[column.example for column in columns]])
+    header = [written_header(column.field) for column in columns]
+    if kind == "suppliers":
+        # Its other columns are a retailer's too.
+        header[0] = "supplier_id"
+    return Sheet(kind, header, [[column.example for column in columns]])

@@ -1,5 +1,4 @@
 import datetime as dt
-
 from collections import Counter
 from dataclasses import replace
 
@@ -9,9 +8,9 @@ from sqlalchemy import select
 import solvers
 from app.core.dates import dates_from
 from app.data.sample.pineapples import PINEAPPLES, STORAGE
-from app.data.stock.models import StockCount, Supply
 from app.data.sample.service import last_day, load_sample
 from app.data.settings.service import get_settings
+from app.data.stock.models import StockCount, Supply
 from app.problems.snapshot import take_snapshot
 from tests.support.databases import sqlite_only
 from tests.support.planning import DAY, frozen_problem, put, store_line_network
