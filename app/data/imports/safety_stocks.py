@@ -15,7 +15,7 @@ from app.data.products.amounts import PLAIN
 
 
 def draft_safety_stocks(session: Session, draft: Draft) -> None:
-    """Add the changes to the safety stock to `draft`. A blank cell or 0 removes one, and other products keep theirs."""
+    """Add the changes to the safety stock to `draft`. A 0 removes one, and a blank cell changes nothing."""
     hubs, products = Directory(stored_entries(session, HUBS), "hub"), ProductDirectory(session)
     indices_by_hub: dict[str, list[int]] = {}
     for index in range(len(draft.table.rows)):
@@ -30,7 +30,8 @@ def draft_safety_stocks(session: Session, draft: Draft) -> None:
         wanted = dict(stored)
         for product, index in (lines or {}).items():
             place = {"hub": hub.id, "product": None if product == PLAIN else product}
-            before, quantity = stored.get(product), draft.table.rows[index].get("safety_stock") or None
+            before = stored.get(product)
+            quantity = draft.table.rows[index].get("safety_stock", before) or None
             was = None if quantity and not before else place | {"safety_stock": before}
             draft.compare(index, place | {"safety_stock": quantity}, was)
             wanted = {id: kept for id, kept in (wanted | {product: quantity}).items() if kept}

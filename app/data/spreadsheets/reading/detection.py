@@ -36,7 +36,7 @@ _CANDIDATES: tuple[Kind, ...] = (
 )
 """The first wins a tie."""
 _FIELDS_OF_ANY_LIST = {"id", "name", "type", "active", "note", "position"}
-_OTHER_LISTS: tuple[Kind, ...] = ("products", "retailers", "hubs", "trucks", "orders")
+_OTHER_LISTS: tuple[Kind, ...] = ("retailers", "hubs", "trucks", "orders")
 _NAME_BONUS = 2.5
 """A sheet's name counts for a little more than two of its columns."""
 _COLUMNS_LOOKED_AT = 200
@@ -217,11 +217,7 @@ class Detector:
             case "safety_stocks":
                 return not self._has_places and counts_goods(fit.headers("safety_stock"))
             case "suppliers":
-                # A list of products or shops may name a supplier too, but only after its own columns.
-                leading = [cell_text(cell) for cell in fit.header[: max(map(fit.fields.get, ("id", "name"), (0, 0)))]]
-                is_of_others = any(_says(text, SHEET_NAMES[other]) for text in leading for other in _OTHER_LISTS)
-                is_headed_so = _says(fit.headers("id", "name"), SHEET_NAMES[kind])
-                return self._is_named(kind) or (is_headed_so and not is_of_others)
+                return self._is_named(kind) or self._is_about_suppliers(fit)
             case "lanes":
                 return False
             case "events":
@@ -234,6 +230,14 @@ class Detector:
             case "deliveries":
                 return self.firm.has_stops and ("stop_id" in fit.fields or any(map(_is_an_end, fit.cells("status"))))
         return True
+
+    def _is_about_suppliers(self, fit: _Fit) -> bool:
+        """Return whether a table is headed by suppliers, and is no list of shops or products that only names them."""
+        headers = [cell_text(cell) for cell in fit.header[:_COLUMNS_LOOKED_AT]]
+        names_others = any(_says(header, SHEET_NAMES[kind]) for header in headers for kind in _OTHER_LISTS)
+        products = self._fits["products"].fields if "products" in self._fits else {}
+        lists_products = len(products.keys() - {"active"}) > 1 and not self._has_places
+        return _says(fit.headers("id", "name"), SHEET_NAMES["suppliers"]) and not (names_others or lists_products)
 
     def _score(self, kind: Kind) -> float:
         fit = self._fits[kind]

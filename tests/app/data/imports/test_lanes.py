@@ -84,7 +84,7 @@ def test_safety_stock_may_stand_beside_the_counts_and_other_products_keep_theirs
     stock = f"Date,Hub,SKU,On hand,Safety stock\n{day_from_today(0)},Nan,F,50,5\n{day_from_today(0)},Nan,P,9,2\n"
     tables = drop(api, {"stock.csv": stock}).json()["tables"]
     assert [(table["added"], table["warnings"]) for table in tables] == [(2, []), (2, [])]
-    assert imported(api, "safety_stocks", "hub,product,safety stock\nH2,F,\n") == (0, 1, 0)
+    assert imported(api, "safety_stocks", "hub,product,safety stock\nH2,F,0\nH2,P,n/a\n") == (0, 1, 1)
     assert faulty_cells(send(api, "safety_stocks", "hub,product,min stock\nH3,F,1\nH2,Q,1\n")) == [(2, "A"), (3, "B")]
     imported(api, "hubs", HUBS)
     assert api.get("/hubs/H2").json().items() >= {"stocks": {"F": 50, "P": 9}, "safety_stocks": {"P": 2}}.items()
