@@ -84,10 +84,10 @@ def test_its_lanes_and_bookings_go_with_it_unless_a_user_built_on_them(api, page
     put(api, "/lanes/sample-F-H1", api.get("/lanes/sample-F-H1").json() | {"to": "mine"})
     put(api, "/lanes/own", {"from": "sample-H2", "to": "mine", "capacity": 5, "cost": 1})
     for lane in ("sample-F-H1", "sample-F-H3", "sample-H8-H6"):
-        api.post("/transfers", json={"lane": lane, "leaves_on": DAY, "quantity": 5}).raise_for_status()
+        api.post("/transfers", json=[{"lane": lane, "leaves_on": DAY, "quantity": 5}]).raise_for_status()
     pages.post("/sample/remove")
     assert ids(api) == {"mine", "own", "sample-F", "sample-F-H1", "sample-H2"}
-    assert [(each["to"], each["is_sample"]) for each in api.get("/transfers").json()["items"]] == [("mine", False)]
+    assert [each["to"] for each in api.get("/transfers").json()["items"]] == ["mine"]
 
 
 def test_the_sample_and_a_users_own_data_stay_apart(api, pages, load):
