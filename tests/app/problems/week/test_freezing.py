@@ -11,6 +11,7 @@ from solvers import Week
 from tests.support import clusters, product_day
 from tests.support.databases import sqlite_only
 from tests.support.deliveries import approve_routes, entry, record, store_orders
+from tests.support.geocoders import choose
 from tests.support.handouts import route
 from tests.support.planning import DAY, fault, frozen_problem, put
 from tests.support.weeks import DAYS, RAIL, frozen_week, set_today, store_rail_network
@@ -187,3 +188,27 @@ def test_safety_stock_is_divided_as_the_forecasts_are(api, database):
     with database.writing() as session:
         session.execute(update(OrderRow).values(source="computed", delivery_high=9))
     assert frozen_week(api)[0]["hubs"][0]["safety_stocks"] == {"fruit": 2, "rice": 0.5}
+
+
+@sqlite_only
+def test_all_days_share_the_uploaded_legs_and_none_leads_to_a_shop_that_waits_for_its_address(api, database, geocoder):
+    choose(database, geocoder)
+    put(api, "/hubs/H", {"lat": 60, "lon": 25})
+    put(api, "/retailers/R", {"lat": 60.1, "lon": 25})
+    put(api, "/retailers/New", {"address": "Mill Road 9, Alby"})
+    api.post("/imports/distances?unit=km", content=",H,R\nH,0,15\nR,16,0\n").raise_for_status()
+    for date, shop in zip(DAYS, ("R", "New"), strict=False):
+        put(api, f"/forecasts/{date}", [{"retailer": shop, "delivery": 1}])
+    week, run = frozen_week(api, days=2)
+    assert week["distance_km"] == [[0, None, 15], [None, 0, None], [16, None, 0]]
+    assert "Not served, as the address is still being looked up: New." in run["notes"]
+
+
+@sqlite_only
+def test_trucks_that_stay_overnight_start_the_first_open_day_where_they_stand(api, database):
+    store_rail_network(api)
+    api.patch("/settings", json={"trucks_overnight": "stay"}).raise_for_status()
+    approve_routes(api, database, TO_THE_SHOP)
+    week, run = frozen_week(api)
+    assert [day.get("vehicle_starts") for day in week["days"]] == [None, {"T": {"B": [1]}}, None]
+    assert "Trucks start where they stand on Tue 6 Mar only." in run["notes"][-1]
