@@ -10,6 +10,7 @@ from app.runs.weeks.service import get_week
 from tests.support.planning import DAY, put
 
 DAYS = [str(date) for date in dates_from(dt.date.fromisoformat(DAY), 14)]
+QUICK = {"iterations": 20, "threads": 1}
 RAIL = {"supplier": "F", "to": "B", "mode": "rail", "capacity": 20, "cost": 30, "co2_kg": 5, "days": 1}
 
 
@@ -34,7 +35,7 @@ def set_today(monkeypatch, date):
 
 
 def submit_week(api, **request):
-    response = api.post("/weeks", json={"date": DAY, "days": 3} | request)
+    response = api.post("/weeks", json={"date": DAY, "days": 3} | QUICK | request)
     assert response.status_code == 202, response.text
     return response.json()["id"]
 
@@ -45,15 +46,20 @@ def frozen_week(api, **request):
     return api.get(f"/weeks/{id}/problem").json(), api.get(f"/weeks/{id}").json()
 
 
-def carry_out_week(database, id):
-    """What a worker does with this week, at a moment that the test chooses."""
+def carry_out_week(database, id, compared=True):
+    """What a worker does with this week, at a moment that the test chooses. The comparisons take most of the time."""
     with database.writing() as session:
         run = get_week(session, id).run
-        outcome = solvers.compare_week(run.input.read_week(), solvers.Options.parse(run.options))
+        week, options = run.input.read_week(), solvers.Options.parse(run.options | QUICK)
+        if compared:
+            outcome = solvers.compare_week(week, options)
+        else:
+            plan = solvers.solve_week(week, options)
+            outcome = solvers.WeekComparison(plan=plan, from_nearest_hubs=None, without_rail=None)
         lifecycle.succeed_week(session, id, outcome, None, ())
     return id
 
 
-def plan_week(api, database, **request):
+def plan_week(api, database, compared=True, **request):
     """The id of a week that has its plan."""
-    return carry_out_week(database, submit_week(api, **request))
+    return carry_out_week(database, submit_week(api, **request), compared)

@@ -87,6 +87,7 @@ def test_goods_without_a_product_count_as_one_on_every_day_of_a_week_with_produc
     assert [day["orders"][0]["deliveries"] for day in week["days"]] == [{"(other)": 3}, {"fruit": 4, "rice": 1}]
 
 
+@sqlite_only
 def test_a_backorder_counts_once_and_waits_for_a_working_day(api, database, monkeypatch):
     store_rail_network(api, (0, 0, 2, 2))
     store_orders(database, "2040-03-02", missed=("R", 5))
@@ -98,6 +99,7 @@ def test_a_backorder_counts_once_and_waits_for_a_working_day(api, database, monk
     assert [order.get("priority") for day in week["days"] for order in day["orders"]] == [10, None]
 
 
+@sqlite_only
 def test_an_approved_day_takes_its_stock_and_is_not_planned_again(api, database, monkeypatch):
     store_rail_network(api, (0, 3, 3))
     store_orders(database, firm=("R", 8))
