@@ -7,10 +7,11 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.core.errors import ConflictError
+from app.data.network.models import HubRow
 from app.data.products.amounts import PLAIN, lines_of
 from app.data.settings.service import get_settings
 from app.data.stock.ledger import balances
-from app.data.stock.movements import book_movements
+from app.data.stock.movements import book_movements, movements_between
 from app.data.stock.product_entries import replace_items
 from app.data.stock.product_ledger import hubs_counting_products
 from app.data.stock.service import record_count
@@ -21,14 +22,14 @@ from app.data.transfers.service import STANDS, accepted_advice
 from app.dispatch.transfers.announcing import announce
 from app.dispatch.transfers.lane_terms import on_its_lane, request_name
 from app.dispatch.transfers.wording import Wording
-from solvers import quoted
+from solvers import TOLERANCE, quoted
 
 
 def book_transfers(session: Session, wanted: Sequence[NewTransfer], actor: str) -> list[TransferRow]:
     """Book all of `wanted` or none, and return the bookings in the same order. One may feed another.
 
     One that is booked already, by its advice or its reference, is returned as it is. Raises `InputError` for one that
-    its lane does not allow or that lies in the past, and `ConflictError` if the lane is full or the hub lacks goods.
+    its lane does not allow or that lies in the past, and `ConflictError` for a full lane or hub, or a lack of goods.
     """
     rows: dict[int, TransferRow] = {}
     new: list[TransferRow] = []
@@ -46,6 +47,7 @@ def book_transfers(session: Session, wanted: Sequence[NewTransfer], actor: str) 
         if new:
             _start_missing_counts(session, new, today)
             _move_stock(session, sorted(new, key=lambda row: row.leaves_on), wording)
+            _check_storage(session, new, wording, today)
     for row in new:
         announce(session, "transfer.booked", row, actor, wording.booking(row))
     return [rows[index] for index in range(len(wanted))]
@@ -98,3 +100,21 @@ def _move_stock(session: Session, rows: Sequence[TransferRow], wording: Wording)
     else:
         harm = f"which leaves {wording.what_is_short(short)} short by {wording.goods(short.lacking)}"
     raise ConflictError(f"takes {wording.goods(row.goods)} from {row.origin_name}, {harm}", record=request_name(row))
+
+
+def _check_storage(session: Session, rows: Sequence[TransferRow], wording: Wording, today: dt.date) -> None:
+    """Raise `ConflictError` if a morning's booked arrivals would overflow their hub even if it were empty.
+
+    What else it holds by then depends on plans that are yet to be made. Storage does not limit an uncounted hub.
+    """
+    counted = {*balances(session, today), *hubs_counting_products(session)}
+    for row in {(row.to, row.arrives_on): row for row in rows if row.to in counted}.values():
+        if (storage := session.get_one(HubRow, row.to).storage) is None:
+            continue
+        date = row.arrives_on
+        load = wording.catalog.load(movements_between(session, date, date)[date].arrivals[row.to])
+        if load > storage + TOLERANCE:
+            cause = (
+                f"makes {wording.load(load)} arrive at {row.to_name} on {date}, which stores {wording.load(storage)}"
+            )
+            raise ConflictError(cause, record=request_name(row))

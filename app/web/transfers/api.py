@@ -32,7 +32,7 @@ class ExportQuery(TransferFilter):
 def book_transfers(body: JsonBody, caller: CurrentCaller, database: Db) -> list[Booking]:
     """Books transfers between hubs and orders from suppliers: all of them, or none. One may feed another.
 
-    409 if a lane is full, or if a hub cannot send the goods without leaving an approved plan or a booking short.
+    409 if a lane is full, if the goods alone overflow a hub, or if they leave an approved plan or a booking short.
     """
     wanted = parse_list(body, NewTransfer, MOST_AT_ONCE, name="transfers", noun="booking", key="lane")
     with database.writing() as session:

@@ -59,6 +59,8 @@ def test_a_booking_that_the_lane_does_not_allow_is_refused_with_its_cause(api, d
     assert book(api, {"lane": "road", "quantity": 1})["leaves_on"] == DAYS[1]
     assert "at most 2 a day, with 1 booked already" in refusal(api, {"lane": "rail", "quantity": 25}, status=409)
     assert "with 2 booked already" in refusal(api, load("rail", 3, 1), load("rail", 3, 1), status=409)
+    put(api, "/hubs/B", {"x": 40, "y": 0, "storage": 10})
+    assert f"arrive at B on {DAYS[2]}, which stores 10" in refusal(api, load("road", 1, 10), status=409)
     for request, cause in [
         (load("road", 0, 1), f"lies in the past: today is {DAYS[1]}"),
         (load("rail", 2, 1), "is a Wednesday, and the lane runs only on Mon, Thu"),
