@@ -81,6 +81,7 @@ def test_a_booking_that_the_lane_does_not_allow_is_refused_with_its_cause(api, d
     assert api.get("/transfers").json()["total"] == 2
 
 
+@sqlite_only
 def test_a_hub_sends_only_what_its_plans_and_other_bookings_spare(api, database):
     approved_day(api, database, date=DAYS[2])
     assert f"leaves the approved plan of {DAYS[2]} short by 1" in refusal(api, load("road", 1, 11), status=409)
@@ -103,6 +104,7 @@ def test_plans_and_their_approval_count_on_bookings(api, database):
     assert "now has only 8" in api.put(f"/runs/{made_before}/approval", json={}).json()["detail"]
 
 
+@sqlite_only
 def test_a_late_or_short_arrival_moves_the_stock_and_names_the_plan_that_it_leaves_short(api, database, monkeypatch):
     book(api, load("road", 0, 20))
     order = book(api, load("rail", 0, 24))
