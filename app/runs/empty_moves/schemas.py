@@ -3,11 +3,13 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, Field
 
+from app.data.settings.schemas import Overnight
+
 Infeasibility = Literal["unreachable", "range", "driving_limit"]
 
 
 class Standing(BaseModel):
-    """How many trucks of one type a hub has before and after a plan. Idle trucks count only if they have a home hub."""
+    """How many trucks of one type a hub has before and after a plan. Idle trucks count only if their hub is known."""
 
     hub: str
     truck: str
@@ -46,6 +48,15 @@ class MoveTotals(BaseModel):
     co2_kg: float
 
 
+class DayTotals(BaseModel):
+    """A plan's totals, with its empty moves if trucks move back in the night after its day."""
+
+    cost: float
+    distance_km: float
+    co2_kg: float
+    empty_moves: MoveTotals | None = Field(description="The part of these that is empty moves. Null if none counts.")
+
+
 class EmptyMoveSums(BaseModel):
     """The cheapest empty moves that give every hub its fleet back after one or more days' plans."""
 
@@ -61,6 +72,9 @@ class EmptyMoveSums(BaseModel):
         parts = list(parts)
         return cls(**{name: round(sum(getattr(part, name) for part in parts), 9) for name in cls.model_fields})
 
+    def without(self, part: Self) -> Self:
+        return type(self)(**{name: round(value - getattr(part, name), 9) for name, value in self})
+
 
 class Repositioning(BaseModel):
     run: str
@@ -71,3 +85,12 @@ class Repositioning(BaseModel):
         description="Chosen for the fewest trucks without a known way, then the fewest past a limit, then least cost."
     )
     totals: MoveTotals
+    overnight: Overnight = Field(
+        description="What the trucks do in that night. Only with `move_back` do the moves count, and with `stay` "
+        "they are not driven."
+    )
+    day_totals: DayTotals
+    balanced_cost: float | None = Field(
+        description="If the moves count: the cost of the same routes when each ends where its truck has to move, which "
+        "is a plan for a balanced network. Null if that breaks a rule."
+    )

@@ -3,8 +3,10 @@ from collections.abc import Sequence
 
 from app.data.plans.models import PlanRow, RunRow
 from app.problems.evaluator_cache import evaluator_of
+from app.runs.empty_moves.counting import day_totals, overnight_of
 from app.runs.empty_moves.hub_network import HubNetwork
 from app.runs.empty_moves.moves import cheapest_moves, empty_moves, leaves_trucks_elsewhere, totals_of, whole_days
+from app.runs.empty_moves.rebalancing import balanced_cost
 from app.runs.empty_moves.schemas import EmptyMoveSums, Repositioning, Standing
 from solvers import Evaluator, RouteOutline, truck_surplus
 
@@ -15,14 +17,18 @@ def plan_repositioning(run: RunRow, version: PlanRow) -> Repositioning:
     A closed or balanced plan can need moves too, once it has been edited by hand.
     """
     evaluator, routes = evaluator_of(run), version.read().routes
-    moves = empty_moves(evaluator, routes)
+    moves, totals = empty_moves(evaluator, routes), day_totals(run, version)
+    could_be_balanced = totals.empty_moves and run.network == "open"
     return Repositioning(
         run=run.id,
         version=version.version,
         is_balanced=not moves,
-        standings=_fleet_by_hub(evaluator, whole_days(routes)),
+        standings=_fleet_by_hub(evaluator, routes),
         moves=moves,
         totals=totals_of(moves),
+        overnight=overnight_of(run),
+        day_totals=totals,
+        balanced_cost=balanced_cost(evaluator, routes, moves) if could_be_balanced else None,
     )
 
 
@@ -44,8 +50,13 @@ def empty_move_sums(plans: Sequence[tuple[RunRow, PlanRow]]) -> EmptyMoveSums:
 
 
 def _fleet_by_hub(evaluator: Evaluator, routes: Sequence[RouteOutline]) -> list[Standing]:
-    """Return where the trucks stand before and after `routes`, each of which is a vehicle's whole day."""
+    """Return where the trucks stand before and after `routes`."""
+    driving, routes = {(route.truck, route.vehicle) for route in routes}, whole_days(routes)
     morning, used = Counter((route.truck, route.start_hub) for route in routes), Counter(r.truck for r in routes)
+    for id, away in evaluator.places.away.items():
+        idle = [hub for number, hub in away.items() if (id, number) not in driving]
+        morning.update((id, hub) for hub in idle)
+        used[id] += len(idle)
     for truck in evaluator.problem.trucks:
         if truck.hub is not None and truck.count > used[truck.id]:
             morning[truck.id, truck.hub] += truck.count - used[truck.id]

@@ -11,6 +11,8 @@ from app.data.clusters.names import ClusterName
 from app.data.plans.models import PlanRow, PlanStatus, Purpose, RunRow, RunStatus
 from app.data.roads.schemas import DistanceBasis
 from app.data.settings.schemas import Shortage
+from app.runs.empty_moves.counting import day_totals
+from app.runs.empty_moves.schemas import DayTotals
 from solvers import ALSO_AS_FLOAT, Id, InputError, Network, Options, Problem, Progress, Record, Text, Violation
 
 Version = Annotated[int, Field(strict=True, ge=1, le=10**6), ALSO_AS_FLOAT]
@@ -138,12 +140,17 @@ class Plan(solvers.Plan):
         description="The number of each route on pages and sheets: 1, 2 and so on, but for gaps where a route has kept "
         "its number from an earlier plan."
     )
+    day_totals: DayTotals | None = Field(
+        default=None,
+        description="`totals` never includes empty moves. These do, if the setting `trucks_overnight` is `move_back` "
+        "for the night after the plan's day. Null if not saved.",
+    )
 
     @classmethod
     def of(cls, run: RunRow, row: PlanRow) -> Self:
         stored = {"status": row.status, "version": row.version, "violations": row.violations or []}
-        plan = row.read()
-        return cls(**dict(plan) | stored, distances=run.basis, route_numbers=row.numbers_of(plan))
+        plan, totals = row.read(), day_totals(run, row)
+        return cls(**dict(plan) | stored, distances=run.basis, route_numbers=row.numbers_of(plan), day_totals=totals)
 
 
 class Run(RunSummary):

@@ -12,6 +12,8 @@ from sqlalchemy.orm import Session, selectinload
 from app.core.paging import fetch_page
 from app.data.approvals.models import IS_APPROVED, ApprovalRow
 from app.data.plans.models import NEWEST_FIRST, PlanRow, RunRow
+from app.runs.empty_moves.counting import day_totals
+from app.runs.empty_moves.schemas import DayTotals
 from app.runs.planning.schemas import RunFilter
 
 Result = Literal["approved", "served", "partial", "invalid", "unfinished", "failed", "cancelled"]
@@ -47,6 +49,10 @@ class Entry:
     @property
     def version(self) -> PlanRow | None:
         return self.approved or self.run.latest_plan
+
+    @property
+    def totals(self) -> DayTotals | None:
+        return day_totals(self.run, self.version) if self.version else None
 
 
 def list_entries(session: Session, wanted: ListFilter) -> tuple[Sequence[Entry], int]:
