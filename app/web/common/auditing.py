@@ -26,6 +26,8 @@ ACTIONS = {
     "upsert_forecasts": "save orders",
     "change_forecasts": "change orders",
     "save_settings": "change settings",
+    "choose_what_trucks_do_overnight": "change settings",
+    "choose_balanced_network": "change settings",
     "clear_road_cache": "delete road cache",
     "remove_sample": "remove sample",
     "run_schedule_now": "run schedule",

@@ -1,0 +1,1 @@
+"""The routes of where trucks spend the night."""
