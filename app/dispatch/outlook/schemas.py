@@ -14,6 +14,7 @@ Step = Literal[
     "add_hubs",
     "add_trucks",
     "add_stock",
+    "plan_week",
     "plan",
     "watch",
     "update",

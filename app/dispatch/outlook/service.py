@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 from sqlalchemy import exists, func, select
 from sqlalchemy.orm import Session
@@ -26,6 +26,7 @@ from app.dispatch.approvals.obstacles import conflicts
 from app.dispatch.outlook import steps
 from app.dispatch.outlook.cover import Cover, Covers
 from app.dispatch.outlook.day_plans import DayPlans
+from app.dispatch.outlook.ordering import can_order
 from app.dispatch.outlook.schemas import ClusterOutlook, DayOutlook, DayPlan, DayRange, NextStep, Outlook
 from app.problems.cluster_day import ClusterDay
 from app.problems.fleet_day import FleetDay
@@ -183,7 +184,8 @@ class _Days:
             measure: sum((truck.capacities or {}).get(measure, math.inf) * trips for truck, trips in loads)
             for measure in sorted({measure for truck, _ in loads for measure in truck.capacities or ()})
         }
-        return steps.Resources(len(hubs), cover, capacity, self._settings.unit, capacities)
+        in_time = partial(can_order, self._session, self.book.catalog, hubs, self._settings.today(), day.date)
+        return steps.Resources(len(hubs), cover, capacity, self._settings.unit, capacities, in_time)
 
     @cached_property
     def _hubs(self) -> Sequence[HubRow]:

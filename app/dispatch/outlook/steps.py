@@ -2,11 +2,12 @@
 
 import datetime as dt
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from app.core.formats import quantity
 from app.data.orders.orders import Order
+from app.data.products.amounts import PLAIN, Amounts
 from app.data.roads.legs import listed
 from app.dispatch.outlook.cover import Cover
 from app.dispatch.outlook.schemas import DayPlan, NextStep, Step
@@ -24,6 +25,8 @@ class Resources:
     unit: str
     capacities: Mapping[str, float]
     """The same in each further measure. It is infinite if one of those trucks has no such limit."""
+    can_order: Callable[[Amounts], bool]
+    """Whether suppliers can still bring these goods in time."""
 
 
 def step_without_orders(date: dt.date, *, has_retailers: bool, has_history: bool, has_zeros: bool) -> NextStep:
@@ -50,8 +53,12 @@ def step_before_plan(
     if not resources.capacity:
         return NextStep(step="add_trucks", reason="There is no truck to use.", page="/trucks")
     if products := [f"{each.name} ({quantity(each.missing, '')})" for each in resources.cover.short_products]:
+        if resources.can_order({each.product: each.missing for each in resources.cover.short_products}):
+            return NextStep(step="plan_week", reason=f"Still to be ordered: {listed(products, 3)}.", page="/weeks")
         return NextStep(step="add_stock", reason=f"The stock is short of {listed(products, 3)}.", page=f"/stock/{date}")
     if resources.cover.stock is not None and (short := lacking(resources.cover.stock, delivery)):
+        if resources.can_order({PLAIN: delivery - resources.cover.stock}):
+            return NextStep(step="plan_week", reason=f"Still to be ordered: {short}.", page="/weeks")
         return NextStep(step="add_stock", reason=f"The stock is {short} short.", page=f"/stock/{date}")
     shortfalls = [lacking(resources.capacity, max(delivery, pickup))]
     shortfalls += [lacking(held, _size(orders, measure), measure) for measure, held in resources.capacities.items()]

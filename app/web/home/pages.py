@@ -18,6 +18,7 @@ from app.web.common.dependencies import Db
 from app.web.common.errors import headers_of, status_of
 from app.web.common.forms import Form, PostedForm
 from app.web.common.rendering import redirect, render
+from app.web.weeks.panel import home_panel
 from solvers import InputError, Options
 
 router = APIRouter()
@@ -66,6 +67,7 @@ def _page(request: Request, database: Database, form: Form | None) -> Response:
             clusters=clusters_to_plan(session),
             days=days,
             earlier=earlier,
+            weeks=home_panel(session, today, has_sample=has_sample),
             history_end=last_history_day(session) if has_sample and is_sample_only else None,
             unplaced=waiting_sites(session),
             setup=setup_progress(session),

@@ -2,12 +2,14 @@ from contextlib import suppress
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
+from sqlalchemy import exists, select
 from sqlalchemy.orm import Session
 
 from app.core.errors import ConflictError
 from app.data.clusters.service import clusters_to_plan
 from app.data.plans.models import RunRow
 from app.data.settings.service import get_settings
+from app.data.weeks.models import WeekRow
 from app.dispatch import run_removal
 from app.problems.evaluator_cache import evaluator_of
 from app.runs.editing.orders import has_stored_orders, order_changes
@@ -52,6 +54,7 @@ def show_runs(request: Request, wanted: Annotated[ListFilter, Query()], database
     with database.reading() as session:
         entries, total = list_entries(session, wanted)
         context = {"settings": get_settings(session), "clusters": clusters_to_plan(session)}
+        context["has_weeks"] = session.scalar(select(exists().select_from(WeekRow)))
         return render(request, "plans/runs.html", entries=entries, total=total, wanted=wanted, **context)
 
 
