@@ -141,7 +141,8 @@ PINEAPPLES = Sample(
         RetailerRecord(id=code, name=name, lat=lat, lon=lon, service_minutes=SERVICE_MINUTES)
         for code, (name, lat, lon) in RETAILER_TOWNS.items()
     ],
-    trucks=[TruckRecord(id="T", name="Sample truck", count=12, capacity=TRUCK_LOAD, cost_per_km=COST_PER_KM)],
+    # Serving every retailer from its nearest hub, which a week is compared with, takes more than 12.
+    trucks=[TruckRecord(id="T", name="Sample truck", count=16, capacity=TRUCK_LOAD, cost_per_km=COST_PER_KM)],
     day=_day,
     suppliers=[SupplierRecord(id=FARM, name=f"{FARM_TOWN[0]} farm", lat=FARM_TOWN[1], lon=FARM_TOWN[2])],
     lanes=list(_lanes()),

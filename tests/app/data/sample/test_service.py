@@ -12,6 +12,7 @@ from app.data.sample.service import last_day, load_sample
 from app.data.settings.service import get_settings
 from app.data.stock.models import StockCount, Supply
 from app.problems.snapshot import take_snapshot
+from app.problems.week.freezing import freeze_week
 from tests.support.databases import sqlite_only
 from tests.support.planning import DAY, frozen_problem, put, store_line_network
 
@@ -45,6 +46,8 @@ def test_the_first_three_days_can_be_planned_one_by_one_without_any_order(databa
     load(days[0])
     with database.reading() as session:
         problems = [take_snapshot(session, day, get_settings(session)).problem for day in days]
+        week = freeze_week(session, days[0], 7, get_settings(session)).week
+    assert any(lane.mode == "rail" and week.loads_left(lane, 0) for lane in week.lanes)
     # With no plan approved, the supply piles up. That must not keep a week from being planned.
     assert all(hub.stock <= STORAGE[hub.id.removeprefix("sample-")] for hub in problems[-1].hubs)
     shipped = Counter()
