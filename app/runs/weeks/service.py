@@ -11,6 +11,7 @@ from app.core.lru_cache import LruCache
 from app.core.paging import fetch_page
 from app.data.plans.inputs import delete_unused_matrices
 from app.data.plans.models import NEWEST_FIRST, RunRow
+from app.data.sample.service import loaded_sample
 from app.data.weeks.models import WeekRow
 from app.data.weeks.schemas import FrozenSupplier
 from app.runs.planning.service import cancel
@@ -39,9 +40,16 @@ def list_weeks(session: Session, wanted: WeekFilter) -> tuple[Sequence[WeekRow],
 
 
 def latest_week(session: Session, date: dt.date, *, with_plan: bool = False) -> WeekRow | None:
-    """Return the newest week that lasts until `date` or longer and was not cancelled, or the newest that has a plan."""
+    """Return the newest week that lasts until `date` or longer and was not cancelled, or the newest that has a plan.
+
+    A week of a sample that has since been removed says nothing about the user's own days.
+    """
     status = RunRow.status == "succeeded" if with_plan else RunRow.status != "cancelled"
-    return session.scalar(_newest_first().where(WeekRow.last_date >= date, status).limit(1))
+    query = _newest_first().where(WeekRow.last_date >= date, status).limit(1)
+    week = session.scalar(query)
+    if week and week.run.is_sample and loaded_sample(session) is None:
+        return session.scalar(query.where(~RunRow.is_sample))
+    return week
 
 
 def frozen_week(week: WeekRow) -> Week:

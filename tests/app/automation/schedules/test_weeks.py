@@ -52,9 +52,9 @@ def test_a_schedule_forecasts_all_days_and_tells_how_its_week_ended(api, databas
 
 @sqlite_only
 def test_the_form_offers_a_week_once_there_is_a_lane_and_a_cluster_cannot_have_one(api, pages):
-    assert "Days to plan" not in pages.get("/schedules/new").text
+    assert "How many days" not in pages.get("/schedules/new").text
     store_rail_network(api)
-    assert "Days to plan" in pages.get("/schedules/new").text
+    assert "How many days" in pages.get("/schedules/new").text
     pages.post("/schedules/new", data={"name": "Week", "time": "22:00", "mon": "true", "days": "7"})
     assert "plans the next day and the 6\xa0days after it" in pages.get("/schedules").text
     put(api, "/retailers/R", {"x": 90, "y": 0, "cluster": "North"})

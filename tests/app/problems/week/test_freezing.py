@@ -6,7 +6,9 @@ from sqlalchemy import update
 from app.data.orders.models import OrderRow
 from app.data.sample.service import load_sample
 from app.data.transfers.schemas import NewTransfer
+from app.dispatch.sample_removal import remove_sample
 from app.dispatch.transfers.booking import book_transfers
+from app.runs.weeks.service import latest_week
 from solvers import Week
 from tests.support import clusters, product_day
 from tests.support.databases import sqlite_only
@@ -156,6 +158,10 @@ def test_the_sample_and_the_users_own_data_are_never_in_one_week(api, database):
     week, run = frozen_week(api, date=DAYS[1])
     assert run["is_sample"]
     assert "Own" not in [hub["id"] for hub in week["hubs"]]
+    with database.writing() as session:
+        assert latest_week(session, dt.date.fromisoformat(DAY)).run.is_sample
+        remove_sample(session)
+        assert not latest_week(session, dt.date.fromisoformat(DAY)).run.is_sample
 
 
 @sqlite_only
