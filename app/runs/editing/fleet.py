@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 
+from app.data.plans.workdays import tells_vehicles_apart
 from solvers import (
     TOLERANCE,
+    Evaluator,
     InputError,
     Problem,
     Retailer,
@@ -26,7 +28,15 @@ def last_vehicles(problem: Problem, solved: Sequence[RouteOutline]) -> dict[str,
     last = {truck.id: truck.count + len(reserved.get(truck.id, ())) for truck in problem.trucks}
     for route in solved:
         last[route.truck] = max(last[route.truck], route.vehicle or 0)
+    for id, by_hub in (problem.vehicle_starts or {}).items():
+        last[id] = max([last[id], *(number for numbers in by_hub.values() for number in numbers)])
     return last
+
+
+def with_vehicles_at_hand(evaluator: Evaluator, routes: Sequence[RouteOutline]) -> list[RouteOutline]:
+    """Return `routes` with vehicles that stand at their starts, if no page shows which vehicle drives which."""
+    is_chosen = any(map(tells_vehicles_apart, evaluator.problem.trucks))
+    return list(routes) if is_chosen else evaluator.places.fitted(routes)
 
 
 def require_known_vehicles(problem: Problem, solved: Sequence[RouteOutline], routes: Sequence[RouteOutline]) -> None:

@@ -10,7 +10,7 @@ from app.data.plans.numbering import renumbered
 from app.data.products.amounts import PICKUP, PLAIN, amounts_of, goods_of, least
 from app.problems.plates import Plates
 from app.problems.snapshot import Snapshot
-from app.runs.editing.fleet import is_whole, largest_load
+from app.runs.editing.fleet import is_whole, largest_load, with_vehicles_at_hand
 from app.runs.planning.trips import carried_over
 from solvers import (
     TOLERANCE,
@@ -129,7 +129,9 @@ class Locks:
                 raise self._refusal(f"Route {number} has the number of another route that has begun. Unlock it.")
         carried = carried_over(problem, [self.routes[number] for number in locked], self._stops_now)
         updated = {locked[index]: self._after_kept_trips(route) for index, route in carried.items()}
-        violations = self._evaluator.evaluate([*self._kept.values(), *updated.values()]).violations
+        routes = with_vehicles_at_hand(self._evaluator, [*self._kept.values(), *updated.values()])
+        updated = dict(zip(updated, routes[len(self._kept) :], strict=True))
+        violations = self._evaluator.evaluate(routes).violations
         for violation in renumbered(violations, [*self._kept, *updated]):
             # Estimates must not refuse what the road server, which the worker asks, may allow.
             if self._snapshot.distances is not None or violation.rule not in RULES_OF_DISTANCE:

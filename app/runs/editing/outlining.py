@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from app.runs.editing.fleet import with_vehicles_at_hand
 from app.runs.editing.schemas import RouteEdit, StopEdit
 from solvers import Evaluator, InputError, Route, RouteOutline, StopOutline, quoted, vehicle_days
 
@@ -29,7 +30,7 @@ def outlines_of(evaluator: Evaluator, routes: Sequence[RouteEdit]) -> list[Route
             is_settled = routes[index].end_hub or isinstance(trips[place], Route)
             end = trips[place].end_hub if is_settled else usual_end(evaluator, trips, place)
             outlines[index] = trips[place].model_copy(update={"end_hub": end, "trip": place + 1})
-    return outlines
+    return with_vehicles_at_hand(evaluator, outlines)
 
 
 def _kept_trip(evaluator: Evaluator, route: RouteEdit) -> Route | None:

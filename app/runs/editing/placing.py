@@ -95,13 +95,18 @@ def _priced(
     days = list(starmap(range, pairwise(accumulate((len(each.trips) for each in candidates), initial=0))))
     after = evaluator.evaluate(trips, days)
     old_faults, new_faults, used = _faults(before), _faults(after), vehicles_used(before.routes)
-    lacking = _hubs_lacking(evaluator, before, stop)
+    lacking, idle_at = _hubs_lacking(evaluator, before, stop), _places_of_idle(evaluator, before)
     is_visited = any(each.retailer == stop.retailer for route in before.routes for each in route.stops)
     is_one_too_many = stop.deliveries is not None and is_visited and not evaluator.may_be_split(stop.retailer)
     for candidate, day in zip(candidates, days, strict=True):
         route = after.routes[day[candidate.place]]
         faults = Counter(rule for index in day for rule in new_faults[index])
         rules = set(faults - Counter(rule for index in candidate.day for rule in old_faults[index]))
+        if route.truck in evaluator.places.away:
+            # Judged as one plan, the candidates have taken each other's vehicles.
+            rules.discard("home_hub")
+            if not (candidate.day or {None, route.start_hub} & idle_at[route.truck]):
+                rules.add("fleet")
         hub = evaluator.hub_numbers[route.start_hub]
         left = before.hubs[hub].stock_left
         # A route that is overloaded already is no place for more.
@@ -234,10 +239,23 @@ def _new_vehicles(evaluator: Evaluator, before: Evaluation, stop: StopOutline) -
         problem.trucks,
         key=lambda truck: (used[truck.id] >= truck.count, not is_whole(largest_load([truck], load), load)),
     )
+    idle_at = _places_of_idle(evaluator, before)
     for truck in trucks[:NEW_ROUTE_TRUCKS]:
-        for hub in [truck.hub] if truck.hub else [hub for *_, hub in hubs[:NEW_ROUTE_HUBS]]:
+        starts = idle_at.get(truck.id) or {truck.hub}
+        usable = [hub for *_, hub in hubs if None in starts or hub in starts][:NEW_ROUTE_HUBS]
+        for hub in usable or filter(None, starts):
             trip = _round_trip(truck.id, hub, stop)
             yield Candidate([trip.model_copy(update={"end_hub": usual_end(evaluator, [trip], 0)})])
+
+
+def _places_of_idle(evaluator: Evaluator, before: Evaluation) -> dict[str, set[str | None]]:
+    """Return where unused vehicles can start, for each truck id with starts of its own. None stands for anywhere."""
+    found, kept = {}, evaluator.kept.committed
+    for id, away in evaluator.places.away.items():
+        used = {route.vehicle for route in before.routes if route.truck == id and (id, route.vehicle) not in kept}
+        hubs: set[str | None] = {hub for number, hub in away.items() if number not in used}
+        found[id] = hubs | {evaluator.trucks[id].hub} if len(used - away.keys()) < evaluator.places.others(id) else hubs
+    return found
 
 
 def _round_trip(truck: str, hub: str, stop: StopOutline) -> RouteOutline:

@@ -22,7 +22,7 @@ def carried_over(
             start, end = route.start_hub, route.end_hub
             if len(kept) < len(day):
                 keeps_ends = truck.returns_home or problem.network == "balanced"
-                if not place and (keeps_ends or truck.hub):
+                if not place and (keeps_ends or problem.start_of(truck, route.vehicle or 0)):
                     start = routes[day[0]].start_hub
                 if kept[place + 1 :]:
                     end = routes[kept[place + 1]].start_hub

@@ -60,6 +60,7 @@ def board_data(run: RunRow, version: PlanRow, view: PlanView) -> dict[str, Any]:
             truck.model_dump(include=TRUCK_FIELDS, exclude_none=True)
             | {"name": view.truck_names[truck.id], "home": evaluator.hub_numbers.get(truck.hub or "")}
             | {"last_vehicle": last[truck.id], "reserved": reserved.get(truck.id, ())}
+            | _without_empty({"starts": _starts(evaluator, truck)})
             for truck in problem.trucks
         ],
         "verdict": verdict(evaluator, view.plan, violations),
@@ -100,6 +101,11 @@ class _Loads:
     def products(self) -> list[dict[str, Any]]:
         used = (self._products[id] for id in self._numbers)
         return [each.model_dump(exclude_none=True) | {"name": each.name or each.id} for each in used]
+
+
+def _starts(evaluator: Evaluator, truck: Truck) -> dict[int, int]:
+    """Return, by vehicle, the hub of those that do not start as `truck` says."""
+    return {vehicle: evaluator.hub_numbers[hub] for vehicle, hub in evaluator.places.away.get(truck.id, {}).items()}
 
 
 def _split(plan: Plan) -> set[str]:

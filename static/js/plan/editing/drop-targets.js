@@ -77,7 +77,7 @@ export class DraggedTrip {
     const { editor, index, draft } = this;
     const route = draft[index];
     if (node.closest("#new-route")) {
-      const free = { truck: route.truck, vehicle: freeVehicle(editor.model, draft, route.truck) };
+      const free = { truck: route.truck, vehicle: freeVehicle(editor.model, draft, route.truck, route.start) };
       return { on: byId("new-route"), text: `To ${editor.model.vehicleName(free)}`, drop: () => editor.moveTrip(index, free) };
     }
     const lane = node.closest(".lane.vehicle");

@@ -132,7 +132,7 @@ export class Editor extends EventTarget {
 
   changeTruck(index, truck) {
     const { model, draft } = this;
-    const moved = withTrip(draft, index, { truck, vehicle: freeVehicle(model, draft, truck) }, 0);
+    const moved = withTrip(draft, index, { truck, vehicle: freeVehicle(model, draft, truck, draft[index].start) }, 0);
     this.#push(this.#finished(moved, index), `The truck of route ${draft[index].number} is now ${model.trucks[truck].name}.`, draft[index].key);
   }
 

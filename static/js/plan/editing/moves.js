@@ -33,7 +33,7 @@ export const joinedStop = (model, route, retailer) => (model.products && route ?
 export function withPiece(model, draft, { retailer, load }, place, newNumber) {
   if (place.route === null) {
     const { truck, start, end } = place;
-    const day = { vehicle: place.vehicle ?? freeVehicle(model, draft, truck), trip: place.trip - 0.5, trips: 1, endsDay: true };
+    const day = { vehicle: place.vehicle ?? freeVehicle(model, draft, truck, start), trip: place.trip - 0.5, trips: 1, endsDay: true };
     const route = { number: newNumber, truck, ...day, start, end, stops: [retailer], loads: [load] };
     return [...draft, keyed({ ...route, autoEnd: endsFreely(model, route) })];
   }

@@ -3,7 +3,7 @@
 import { fill, html } from "../../dom.js";
 import { counted, figure } from "../../format.js";
 import { daysOf, tripsOf, vehicleKey } from "../days.js";
-import { endsFreely, freeVehicle } from "./trips.js";
+import { endsFreely, freeVehicle, startOf } from "./trips.js";
 
 const collator = new Intl.Collator(["th", "en"], { numeric: true });
 const byName = (list) => [...list.entries()].sort(([, a], [, b]) => collator.compare(a.name, b.name));
@@ -61,14 +61,16 @@ export class RouteControls {
   // Lists the vehicles in use, given their first trips, and the free ones. Of those without a name, one stands for all.
   #vehicles(route, truck, firstTrips) {
     const { model } = this;
-    const { count, last_vehicle: last, reserved, vehicle_names: names } = model.trucks[truck];
+    const { count, last_vehicle: last, reserved, vehicle_names: names, starts } = model.trucks[truck];
     const used = new Map(firstTrips.map((first) => [first.vehicle, first]));
-    const free = used.size < count ? [freeVehicle(model, firstTrips, truck), ...(names ?? []).map((_, index) => index + 1)] : [];
+    const elsewhere = Object.keys(starts ?? {}).map(Number);
+    const free = used.size < count ? [freeVehicle(model, firstTrips, truck, null), ...elsewhere, ...(names ?? []).map((_, index) => index + 1)] : [];
     const numbers = new Set([...used.keys(), ...free.filter((number) => number <= last && !reserved.includes(number))]);
     return [...numbers].sort((a, b) => a - b).map((vehicle) => {
       const [first, key] = [used.get(vehicle), vehicleKey({ truck, vehicle })];
+      const hub = starts && model.hubs[startOf(model, { truck, vehicle })];
       const other = first && this.editor.swapsWith(this.index, first);
-      const state = other ? `swap with route ${other.number}` : first ? counted(first.trips, "trip") : "free";
+      const state = other ? `swap with route ${other.number}` : first ? counted(first.trips, "trip") : `free${hub ? ` at ${hub.name}` : ""}`;
       return [key, `${model.vehicleName({ truck, vehicle })}${key === vehicleKey(route) ? "" : ` · ${state}`}`];
     });
   }

@@ -7,10 +7,20 @@ import { daysOf, tripsOf, vehicleKey } from "../days.js";
 /** Returns whether a route may end at whichever hub is nearest. */
 export const endsFreely = (model, route) => model.network === "open" && route.endsDay && !model.trucks[route.truck].returns_home;
 
-/** Returns the lowest number of a truck type's vehicles that is not in use. It may lie beyond the fleet. */
-export function freeVehicle(model, draft, truck) {
+/** Returns the hub at which a vehicle must begin its day, or null if any will do. */
+export const startOf = (model, { truck, vehicle }) => model.trucks[truck].starts?.[vehicle] ?? model.trucks[truck].home;
+
+/**
+ * Returns the lowest number of a truck type's vehicles that is not in use, and if possible one that can start at `hub`.
+ * It may lie beyond the fleet.
+ */
+export function freeVehicle(model, draft, truck, hub) {
   const used = draft.filter((route) => route.truck === truck).map(({ vehicle }) => vehicle);
   const taken = new Set([...used, ...model.trucks[truck].reserved]);
+  const { starts, last_vehicle: last } = model.trucks[truck];
+  for (const place of starts && hub !== undefined ? [hub, null] : []) {
+    for (let vehicle = 1; vehicle <= last; vehicle++) if (!taken.has(vehicle) && startOf(model, { truck, vehicle }) === place) return vehicle;
+  }
   let number = 1;
   while (taken.has(number)) number++;
   return number;
@@ -80,7 +90,7 @@ function goesHome(model, { truck }, trips) {
 
 // `earlier` are the vehicle's trips before the edit.
 function connected(model, trips, earlier) {
-  const home = model.showsVehicles ? model.trucks[trips[0].truck].home : null;
+  const home = model.showsVehicles ? startOf(model, trips[0]) : null;
   const isClosed = model.network === "closed";
   const first = home ?? (isClosed ? (earlier[0] ?? trips[0]) : trips[0]).start;
   const starts = trips.map(({ start }, place) => (isClosed || !place ? first : start));
