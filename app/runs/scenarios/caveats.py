@@ -65,6 +65,7 @@ def _of_problems(first: Side, other: Side) -> Iterator[tuple[CaveatCode, str]]:
     resources = {
         "hubs or their stock": _hubs(one) != _hubs(two),
         "trucks": _table(one.trucks, TRUCK_TRAITS) != _table(two.trucks, TRUCK_TRAITS),
+        "places where the trucks start": one.vehicle_starts != two.vehicle_starts,
         "working hours": (one.day, one.max_driving_hours) != (two.day, two.max_driving_hours),
         "the break rule": one.break_rule != two.break_rule,
         "windows or service times": _shared_differ(one.retailers, two.retailers, VISIT_TRAITS),

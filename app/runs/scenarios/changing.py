@@ -1,6 +1,7 @@
 """Applying a what-if's changes to a frozen problem, and describing them in words."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any, TypeVar
 
 from app.core.formats import quantity
@@ -56,9 +57,24 @@ def apply_changes(problem: Problem, changes: Changes) -> Problem:
     update["unavailable_hubs"] = tuple(hub.id for hub in problem.hubs if hub.id in closed) or None
     update["hubs"] = _records(problem.hubs, changes.hubs, changes)
     update["trucks"] = _records(problem.trucks, changes.trucks, changes)
+    update["vehicle_starts"] = _starts_within(problem, update["trucks"])
     update["retailers"] = in_whole_steps(problem, _records(problem.retailers, (), changes))
     # A validated copy would check every leg of the matrices again.
     return problem.model_copy(update=update)
+
+
+def _starts_within(problem: Problem, trucks: Sequence[Truck]) -> dict[str, dict[str, tuple[int, ...]]] | None:
+    """Return the problem's `vehicle_starts` for `trucks`. A type that has become smaller loses its highest numbers."""
+    out = {*problem.under_way.days, *problem.under_way.broken_vehicles} if problem.under_way else set()
+    starts = {}
+    for truck in trucks:
+        by_hub = (problem.vehicle_starts or {}).get(truck.id, {})
+        reserved = set((problem.reserved_vehicles or {}).get(truck.id, ()))
+        busy = {number for id, number in out if id == truck.id} - reserved
+        free = sorted(set(chain.from_iterable(by_hub.values())) - busy - reserved)
+        if left := set(free[: max(0, truck.count - len(busy))]):
+            starts[truck.id] = {hub: tuple(sorted(left.intersection(some))) for hub, some in by_hub.items()}
+    return starts or None
 
 
 def describe_changes(problem: Problem, changes: Changes, currency: str, unit: str) -> Iterator[str]:

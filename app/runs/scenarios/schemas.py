@@ -6,6 +6,7 @@ from pydantic import BaseModel, Field
 
 from app.data.plans.models import PlanStatus
 from app.data.plans.workdays import duty_hours
+from app.data.settings.schemas import Overnight
 from app.runs.planning.schemas import RunSummary
 from solvers import HubBalance, Plan, Totals, vehicle_days
 
@@ -31,6 +32,7 @@ Measure = Literal[
     "empty_move_cost",
     "restored_cost",
     "restored_co2_kg",
+    "restored_distance_km",
 ]
 CaveatCode = Literal[
     "invalid", "unserved", "currency", "unit", "date", "orders", "prices", "resources", "distances", "stopped"
@@ -64,6 +66,11 @@ class Figures(Work, Totals):
     empty_move_cost: float = Field(description="The cost of the cheapest such empty moves. It is not part of `cost`.")
     restored_cost: float = Field(description="`cost` plus the cost of the empty moves.")
     restored_co2_kg: float = Field(description="`co2_kg` plus the CO2 of the empty moves.")
+    restored_distance_km: float = Field(description="`distance_km` plus the distance of the empty moves.")
+    overnight: Overnight = Field(
+        description="What the trucks do after this day. With `move_back`, the day's totals are the `restored_` "
+        "figures, and the verdict goes by them."
+    )
 
 
 class ComparedPlan(BaseModel):
@@ -97,6 +104,10 @@ class Verdict(BaseModel):
         description="What is proven of the difference in cost between the best possible plans of the two problems: "
         "its size (`exact`), its direction (`at_least`) or nothing (`unproven`). Null if their costs "
         "cannot be compared, or the problem is the same."
+    )
+    counts_moves: bool = Field(description="Whether `headline` and `detail` go by the totals with the empty moves.")
+    moves_eat_saving: bool = Field(
+        description="Whether this plan is the cheaper one only until its empty moves, which count, are added."
     )
     is_like_for_like: bool
     caveats: list[Caveat]

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from app.data.plans.models import PlanRow, RunRow
 from app.problems.evaluator_cache import evaluator_of
+from app.runs.empty_moves.counting import overnight_of
 from app.runs.empty_moves.moves import empty_moves, totals_of
 from app.runs.empty_moves.schemas import EmptyMove
 from app.runs.planning.service import get_plan, get_run
@@ -60,6 +61,8 @@ class Side:
             empty_move_cost=moved.cost,
             restored_cost=tidy(self.plan.totals.cost + moved.cost),
             restored_co2_kg=tidy(self.plan.totals.co2_kg + moved.co2_kg),
+            restored_distance_km=tidy(self.plan.totals.distance_km + moved.distance_km),
+            overnight=overnight_of(self.run),
         )
 
 

@@ -12,6 +12,12 @@ HALF_A_CENT = 0.005
 QUANTITIES = ("delivered", "picked_up", "unserved_quantity")
 OTHER_WORK = {"invalid", "unserved", "currency", "unit", "date", "orders"}
 """With one of these caveats, a bound on one plan's cost says nothing of use about the other."""
+WITH_MOVES: dict[Measure, Measure] = {
+    "cost": "restored_cost",
+    "distance_km": "restored_distance_km",
+    "co2_kg": "restored_co2_kg",
+}
+EATEN_UP = "So the empty moves eat up what it saves."
 
 Differences = dict[Measure, Difference]
 Proof = tuple[Literal["exact", "at_least", "unproven"] | None, str]
@@ -24,7 +30,9 @@ def verdict_between(first: Side, other: Side, first_name: str, name: str) -> Ver
     differences = _differences(first, other)
     proof, certainty = (None, "") if codes & OTHER_WORK else _proof(first, other, differences["cost"].amount, codes)
     working = " ".join(filter(None, [_working(first, other, differences), _freedom(first, other)]))
-    subject = name[0].upper() + name[1:]
+    subject, own, counts_moves = name[0].upper() + name[1:], differences, _counts_moves(first, other)
+    if counts_moves:
+        differences, certainty = _with_moves(own), ""
     if "unserved" in codes and "unit" not in codes:
         more = differences["unserved_quantity"].amount
         amount = f"{quantity(abs(more), other.run.unit)} {'more' if more > 0 else 'less'}"
@@ -32,16 +40,22 @@ def verdict_between(first: Side, other: Side, first_name: str, name: str) -> Ver
         detail = [f"It {_cost(other, differences, first_name, is_saving=False)}.", _driving(differences), working]
     else:
         cost = _cost(other, differences, first_name, is_saving=codes <= {"stopped"})
+        cost += ", with the empty moves" if counts_moves else ""
         headline = f"{subject} {cost}{', in the best plans found' if proof == 'unproven' else ''}."
-        detail = [_driving(differences), working, "" if codes else _why_dirtier(differences), certainty]
+        detail = [_driving(differences), working, "" if codes or counts_moves else _why_dirtier(differences), certainty]
+    is_same_work = not codes & OTHER_WORK
+    eats_saving = counts_moves and is_same_work and own["cost"].amount <= -HALF_A_CENT < differences["cost"].amount
+    next_morning = _next_morning(first, other, own, first_name, is_same_work=is_same_work)
     return Verdict(
         headline=headline,
         detail=" ".join(filter(None, detail)),
-        next_morning=_next_morning(first, other, differences, first_name, is_same_work=not codes & OTHER_WORK),
+        next_morning=f"{next_morning} {EATEN_UP}" if eats_saving else next_morning,
+        counts_moves=counts_moves,
+        moves_eat_saving=eats_saving,
         proof=proof,
         is_like_for_like=not caveats,
         caveats=caveats,
-        differences=differences,
+        differences=own,
     )
 
 
@@ -52,10 +66,23 @@ def _differences(first: Side, other: Side) -> Differences:
             continue
         if measure in QUANTITIES and first.run.unit != other.run.unit:
             continue
-        base = getattr(first.figures, measure)
-        amount = tidy(getattr(other.figures, measure) - base)
-        differences[measure] = Difference(amount=amount, percent=tidy(100 * amount / abs(base)) if base else None)
+        differences[measure] = _difference(getattr(first.figures, measure), getattr(other.figures, measure))
     return differences
+
+
+def _difference(base: float, value: float) -> Difference:
+    amount = tidy(value - base)
+    return Difference(amount=amount, percent=tidy(100 * amount / abs(base)) if base else None)
+
+
+def _counts_moves(*sides: Side) -> bool:
+    """Return whether the trucks of all plans move back overnight, and some have to."""
+    return all(side.figures.overnight == "move_back" for side in sides) and any(side.moves for side in sides)
+
+
+def _with_moves(differences: Differences) -> Differences:
+    """Return `differences` in which cost, distance and CO2 include the empty moves."""
+    return differences | {own: differences[whole] for own, whole in WITH_MOVES.items() if whole in differences}
 
 
 def _size(difference: Difference, amount: str) -> str:
@@ -88,12 +115,17 @@ def _next_morning(first: Side, other: Side, differences: Differences, first_name
         price = money(figures.empty_move_cost, other.run.currency)
         trucks = counted(figures.trucks_to_move, "truck")
         sentences = [f"To give every hub its fleet back, {trucks} must drive empty, for {price}."]
-    moves = [*first.moves, *other.moves]
+        if figures.overnight == "stay":
+            sentences = [f"It leaves {trucks} at other hubs, where the next day's plan starts them."]
+    moves = [] if figures.overnight == "stay" else [*first.moves, *other.moves]
     if any("unreachable" in move.obstacles for move in moves):
         sentences.append("Some empty moves have no known way, and are in no figure.")
     elif moves and is_same_work:
-        cost = _cost(other, {"cost": differences["restored_cost"]}, first_name, is_saving=False)
-        sentences.append(f"With {'the empty moves of both' if first.moves else 'those moves'} it {cost}.")
+        word, measure = (
+            ("Without", differences["cost"]) if _counts_moves(first, other) else ("With", differences["restored_cost"])
+        )
+        cost = _cost(other, {"cost": measure}, first_name, is_saving=False)
+        sentences.append(f"{word} {'the empty moves of both' if first.moves else 'those moves'} it {cost}.")
         if any(move.obstacles for move in moves):
             sentences.append("Some of the moves are past a truck's range or the driving limit.")
         if any(_limits_hours(side.problem) for side in (first, other) if side.moves):

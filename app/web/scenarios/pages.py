@@ -9,6 +9,7 @@ from app.core.formats import quantity
 from app.data.plans.models import RunRow
 from app.data.settings.service import get_settings
 from app.problems.evaluator_cache import evaluator_of
+from app.runs.empty_moves.counting import day_totals
 from app.runs.planning.limits import Limits
 from app.runs.planning.schemas import CancelRequest, RunFilter
 from app.runs.planning.service import get_plan, get_run, list_runs
@@ -177,7 +178,8 @@ def _choice_page(request: Request, session: Session, chosen: Side | None, form: 
     if chosen and chosen.run not in runs:
         runs.insert(0, chosen.run)
     form = form or Form.showing(_limits(request).fit(Options()), date=get_settings(session).today())
-    return render(request, "scenarios/choose.html", form.status, form=form, runs=runs, chosen=chosen)
+    context = {"runs": runs, "chosen": chosen, "day_totals": day_totals}
+    return render(request, "scenarios/choose.html", form.status, form=form, **context)
 
 
 def _what_if_page(request: Request, database: Database, id: str, version: int | None, form: Form | None) -> Response:
