@@ -58,8 +58,21 @@ class Figures(Estimates):
     on_time_in_full: float | None = Field(description="The share of orders that are served in full on their own day.")
     empty_moves: EmptyMoveSums | None = Field(
         default=None,
-        description="What it takes to bring the trucks back. No other figure includes it. Null if nothing.",
+        description="What it takes to bring the trucks back, after days on which they do not stay where they ended. "
+        "`cost`, `distance_km` and the emissions never include it. Null if nothing.",
     )
+    counted_moves: EmptyMoveSums | None = Field(
+        default=None, description="The part of `empty_moves` in nights for which `trucks_overnight` was `move_back`."
+    )
+    total_cost: float = Field(description="`cost` with `counted_moves`.")
+    total_distance_km: float = Field(description="`distance_km` with `counted_moves`.")
+    total_co2_kg: float = Field(description="`co2_kg` with `counted_moves`.")
+
+    @property
+    def uncounted_moves(self) -> EmptyMoveSums | None:
+        moves = self.empty_moves
+        rest = moves.without(self.counted_moves) if moves and self.counted_moves else moves
+        return rest if rest and rest.trucks else None
 
     @property
     def orders_on_time(self) -> int:
@@ -123,6 +136,10 @@ class Report(BaseModel):
     @property
     def has_empty_moves(self) -> bool:
         return any(section.total.empty_moves for section in self.sections)
+
+    @property
+    def has_counted_moves(self) -> bool:
+        return any(section.total.counted_moves for section in self.sections)
 
     @property
     def has_vehicle_days(self) -> bool:

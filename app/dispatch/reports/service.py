@@ -13,8 +13,10 @@ from app.core.collation import sort_key
 from app.core.database import Database
 from app.core.dates import FIRST_YEAR, dates_between
 from app.data.approvals.models import ApprovalRow
+from app.data.overnight.nights import Nights
 from app.data.products.amounts import less, lines_of
 from app.data.products.catalog import StoredCatalog
+from app.data.settings.schemas import Overnight
 from app.data.settings.service import get_settings
 from app.dispatch.deliveries.schemas import StopCounts
 from app.dispatch.emissions.activity import Activity
@@ -37,6 +39,7 @@ USUAL_DAYS, DAYS_AHEAD, MOST_DAYS = 30, 14, 1830
 class DaySums(NamedTuple):
     activity: Activity
     empty_moves: EmptyMoveSums
+    counted_moves: EmptyMoveSums
     stops: StopSums
     orders: OrderSums
 
@@ -47,6 +50,7 @@ class Results(NamedTuple):
     stops: Mapping[Scope, StopSums]
     orders: Mapping[Scope, OrderSums]
     product_names: Mapping[str, str]
+    nights: Nights
 
 
 def make_report(database: Database, period: Period) -> Report:
@@ -76,7 +80,7 @@ def make_report(database: Database, period: Period) -> Report:
 def _results(session: Session, first: dt.date, last: dt.date, scopes: Scopes) -> Results:
     stops, catalog = stop_sums(session, first, last, scopes), StoredCatalog(session)
     names = {id: catalog.name(id) for id in set().union(*(day.planned_goods for day in stops.values()))}
-    return Results(stops, order_sums(session, first, last, scopes), names)
+    return Results(stops, order_sums(session, first, last, scopes), names, Nights(session))
 
 
 def _date_range(session: Session, period: Period) -> tuple[dt.date, dt.date]:
@@ -101,18 +105,23 @@ def _section(
     for plan in plans:
         by_date[plan.approval.date].append(plan)
     sums = {
-        date: DaySums(*_planned_sums(database, day), results.stops[Scope(key, date)], results.orders[Scope(key, date)])
+        date: DaySums(
+            *_planned_sums(database, day, results.nights.after(date)),
+            results.stops[Scope(key, date)],
+            results.orders[Scope(key, date)],
+        )
         for date, day in by_date.items()
     }
     days = [
         ReportDay(date=date, approvals=[plan.approval for plan in day], figures=_figures(sums[date], factors))
         for date, day in by_date.items()
     ]
-    activities, empty_moves, stops, orders = zip(*sums.values(), strict=True)
+    activities, empty_moves, counted_moves, stops, orders = zip(*sums.values(), strict=True)
     unplanned = results.orders[Scope(key, None)]
     total = DaySums(
         Activity.total(activities),
         EmptyMoveSums.total(empty_moves),
+        EmptyMoveSums.total(counted_moves),
         StopSums.total(stops),
         OrderSums.total([*orders, unplanned]),
     )
@@ -139,23 +148,34 @@ def _products(sums: StopSums, names: Mapping[str, str]) -> list[ProductFigures]:
     return sorted(rows, key=lambda row: sort_key(row.name)) if lines_of(planned) else []
 
 
-def _planned_sums(database: Database, day: Sequence[ApprovedPlan]) -> tuple[Activity, EmptyMoveSums]:
+def _planned_sums(
+    database: Database, day: Sequence[ApprovedPlan], overnight: Overnight
+) -> tuple[Activity, EmptyMoveSums, EmptyMoveSums]:
+    """Return what a day's plans do, the empty moves after them, and those of the moves that count."""
     activity = Activity.total(activity_of(database, plan) for plan in day)
     as_approved = sorted(day, key=lambda plan: plan.approval.approved_at)
     # Each cluster's plan bears the holding cost of the hubs that it shares, which the day must count only once.
     if reservations := [plan.reservation for plan in as_approved if plan.reservation]:
         activity = replace(activity, holding_cost=holding_cost(reservations))
-    return activity, empty_moves_of(database, as_approved)
+    none = EmptyMoveSums.total([])
+    moves = none if overnight == "stay" else empty_moves_of(database, as_approved)
+    return activity, moves, moves if overnight == "move_back" else none
 
 
 def _figures(day: DaySums, factors: Factors) -> Figures:
-    sums, empty_moves, stops, orders = day
+    sums, empty_moves, counted, stops, orders = day
+    cost = tidy(sums.transport_cost + sums.fixed_cost + sums.time_cost + sums.holding_cost + sums.carbon_cost)
+    estimates = estimate(sums, factors)
     # A plan's own count of orders has each backorder again, so that of the order book takes its place.
     added_up = asdict(sums) | asdict(orders)
     return Figures(
         **{name: round(value, 9) for name, value in added_up.items() if name in Figures.model_fields},
-        **dict(estimate(sums, factors)),
-        cost=tidy(sums.transport_cost + sums.fixed_cost + sums.time_cost + sums.holding_cost + sums.carbon_cost),
+        **dict(estimates),
+        cost=cost,
+        total_cost=tidy(cost + counted.cost),
+        total_distance_km=tidy(sums.distance_km + counted.distance_km),
+        total_co2_kg=tidy(estimates.co2_kg + counted.co2_kg),
+        counted_moves=counted if counted.trucks else None,
         truck_fill=_share(sums.load_km, sums.capacity_km),
         peak_fill=_share(sums.peak_load, sums.capacity),
         actual_delivered=tidy(max(sums.delivered - stops.undelivered, 0)),

@@ -55,7 +55,13 @@ RESULTS: dict[str, Callable[[Figures], Cell]] = {
     "Cancelled orders (not in Orders)": lambda figures: figures.cancelled_orders,
     "Orders not yet due (not in Orders)": lambda figures: figures.orders_not_due,
 }
-"""These come last, so that the columns of version 1.0.0 keep their places."""
+"""These come after them, so that the columns of version 1.0.0 keep their places."""
+WITH_MOVES = {
+    "Cost with the empty moves that count": "total_cost",
+    "Km with the empty moves that count": "total_distance_km",
+    "Kg CO2 with the empty moves that count": "total_co2_kg",
+}
+"""These follow all others, and only in a report with nights in which trucks moved back."""
 QUANTITIES = {"delivered", "picked_up", "unserved_quantity"}
 HEADER = ["Data", "Currency", "Unit", "Approved plans", *AMOUNTS, *SHARES]
 TRANSFER_HEADER = [*HEADER[:2], "Mode", "Bookings", "Loads", "Fares (not in Cost)", "kg CO2 (not in the estimates)"]
@@ -65,11 +71,13 @@ def report_sheets(report: Report) -> list[Sheet]:
     """Return the sheets. CSV holds only the first, the days, which has no total so that its columns can be summed."""
     usual = [*HEADER, *EMPTY_MOVES] if report.has_empty_moves else HEADER
     more = VEHICLE_DAYS if report.has_vehicle_days else {}
-    header = [*usual, *more, *RESULTS]
+    with_moves = WITH_MOVES if report.has_counted_moves else {}
+    header = [*usual, *more, *RESULTS, *with_moves]
 
     def cells(section: Section, plans: int, figures: Figures) -> list[Cell]:
-        last = [round(getattr(figures, name), 2) for name in more.values()]
-        return [*_cells(section, plans, figures)[: len(usual)], *last, *(cell(figures) for cell in RESULTS.values())]
+        work, totals = ([round(getattr(figures, name), 2) for name in some.values()] for some in (more, with_moves))
+        results = [cell(figures) for cell in RESULTS.values()]
+        return [*_cells(section, plans, figures)[: len(usual)], *work, *results, *totals]
 
     days: list[list[Cell]] = [
         [day.date, *cells(section, len(day.approvals), day.figures)]
