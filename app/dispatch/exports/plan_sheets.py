@@ -149,7 +149,11 @@ class PlanSheets:
         broken_rows: list[list[Cell]] = [["Broken rule", violation.message, None] for violation in plan.violations]
         obstacle_rows: list[list[Cell]] = [["Do not drive", obstacle, None] for obstacle in self.obstacles]
         note_rows: list[list[Cell]] = [["Note", note, None] for note in run.notes]
-        if leaves_trucks_elsewhere(plan.routes):
+        if (whole := plan.day_totals) and whole.empty_moves:
+            cost_rows.append(["Cost of empty moves", round(whole.empty_moves.cost, 2), run.currency])
+            cost_rows.append(["Total cost with empty moves", round(whole.cost, 2), run.currency])
+            cost_rows.append(["CO2 with empty moves", round(whole.co2_kg, 2), "kg"])
+        elif leaves_trucks_elsewhere(plan.routes):
             note_rows.append(["Note", "The totals leave out the empty moves that bring the trucks back.", None])
         options = {"Cluster": run.cluster, "Shortage policy": run.shortage}
         option_rows: list[list[Cell]] = [[label, value, None] for label, value in options.items() if value]

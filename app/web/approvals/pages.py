@@ -8,6 +8,7 @@ from app.data.approvals.models import ApprovalRow
 from app.dispatch.approvals import service
 from app.dispatch.approvals.schemas import ApprovalRequest
 from app.problems.evaluator_cache import evaluator_of, preload_evaluator
+from app.runs.empty_moves.counting import day_totals
 from app.runs.planning.service import get_plan, get_run
 from app.web.common.authorization import CurrentCaller
 from app.web.common.dependencies import Db
@@ -67,7 +68,12 @@ def _confirmation(request: Request, database: Database, id: str, version: int | 
         context = {"run": run, "version": shown, "plan": shown.read(), "names": names, "was_refused": status != 200}
         overlapping = service.overlapping_approvals(session, run)
         with_runs = [(approval, get_run(session, approval.plan.run_id)) for approval in overlapping]
-        context |= {"overlapping": with_runs, "withdraws": _token(overlapping), "state": state}
+        context |= {
+            "overlapping": with_runs,
+            "withdraws": _token(overlapping),
+            "state": state,
+            "day_totals": day_totals,
+        }
         current = service.current_approval(session, run)
         replaced_run = current and get_run(session, current.plan.run_id)
         return render(request, "approvals/confirm.html", status, current=current, replaced_run=replaced_run, **context)

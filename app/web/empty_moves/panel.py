@@ -1,9 +1,30 @@
+import datetime as dt
+from dataclasses import dataclass
+
 from sqlalchemy.orm import Session
 
+from app.data.overnight.nights import ONE_DAY, first_open_night
 from app.data.plans.models import PlanRow, RunRow
+from app.runs.empty_moves.counting import day_totals
 from app.runs.empty_moves.schemas import Repositioning
 from app.runs.empty_moves.service import plan_repositioning
 
 
-def plan_panel(session: Session, run: RunRow, version: PlanRow) -> Repositioning:
-    return plan_repositioning(run, version)
+@dataclass(frozen=True)
+class Panel:
+    fleet: Repositioning
+    costs: dict[int, float]
+    """The cost of each version of the plan, with the empty moves that count."""
+    next_morning: dt.date | None
+    offers_choice: bool
+    """Whether the plan leaves trucks elsewhere in a night for which the choice can still change."""
+
+
+def plan_panel(session: Session, run: RunRow, version: PlanRow) -> Panel:
+    fleet = plan_repositioning(run, version)
+    return Panel(
+        fleet=fleet,
+        costs={each.version: day_totals(run, each).cost for each in run.plans},
+        next_morning=run.date and run.date + ONE_DAY,
+        offers_choice=bool(fleet.moves and run.date and run.date >= first_open_night(session)),
+    )

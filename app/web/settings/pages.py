@@ -5,6 +5,8 @@ from fastapi import APIRouter, Request, Response
 from app.core.database import Database
 from app.data.lanes.service import has_lanes
 from app.data.network.fleet import fleet_traits
+from app.data.overnight.following import change_settings_and_nights
+from app.data.overnight.service import can_end_elsewhere
 from app.data.settings import service
 from app.data.settings.schemas import BREAK_RULES, Settings, time_zones
 from app.web.common.dependencies import Db
@@ -32,7 +34,7 @@ def save_settings(request: Request, form: PostedForm, database: Db) -> Response:
         form.require("currency", "unit", "time_zone", "speed_kmh", "road_factor")
         changes = form.changes(Settings) | _changed_break_rule(form)
         with database.writing() as session:
-            service.change_settings(session, changes)
+            change_settings_and_nights(session, changes)
     except InputError as error:
         return _page(request, database, form.refused_whole(error))
     return redirect("/settings", done="saved")
@@ -65,5 +67,5 @@ def _page(request: Request, database: Database, form: Form) -> Response:
             "lent": service.lent_by_sample(session),
             "break_rules": BREAK_RULES,
         }
-        context["has_lanes"] = has_lanes(session)
+        context |= {"has_lanes": has_lanes(session), "can_end_elsewhere": can_end_elsewhere(session)}
     return render(request, "settings/form.html", form.status, form=form, time_zones=sorted(time_zones()), **context)
