@@ -58,6 +58,8 @@ from app.web.orders import api as orders_api
 from app.web.orders import day_totals_api
 from app.web.orders import pages as orders_pages
 from app.web.orders import search_pages as order_search_pages
+from app.web.overnight import api as overnight_api
+from app.web.overnight import pages as overnight_pages
 from app.web.plans import pages as plans_pages
 from app.web.reports import api as reports_api
 from app.web.reports import pages as reports_pages
@@ -89,6 +91,7 @@ APIS = (
     lanes_api,
     clusters_api,
     absences_api,
+    overnight_api,
     stock_api,
     orders_api,
     day_totals_api,
@@ -130,6 +133,7 @@ PAGES = (
     approvals_pages,
     backorders_pages,
     absences_pages,
+    overnight_pages,
     handouts_pages,
     deliveries_pages,
     emissions_pages,

@@ -63,10 +63,10 @@ def test_by_default_every_truck_is_home_next_morning(api, database):
 
 
 @sqlite_only
-def test_the_solver_plans_from_there_and_a_stale_plan_is_not_approved(api, database):
+def test_the_solver_plans_from_there_and_a_stale_plan_is_not_approved(api, pages, database):
     store(api, "stay", LORRY | {"count": 1})
     early = laid(api, database, [trip("R1", "R2")], date=TUESDAY)
-    approved(api, database, TO_B, date=MONDAY)
+    assert "trucks is left at <bdi>A</bdi>" in pages.get(approved(api, database, TO_B, date=MONDAY)).text
     assert "Route 1 starts at A, but no Lorry is left there" in api.put(f"{early}/approval", json={}).json()["detail"]
     run = solved(api, database, {"date": TUESDAY})
     assert [route["start_hub"] for route in api.get(run).json()["plan"]["routes"]] == ["B"]
