@@ -14,9 +14,11 @@ from app.data.calendar.models import HAS_RETAILERS, EventRow
 from app.data.calendar.own_events import events_where
 from app.data.deliveries.models import StopRow
 from app.data.history.models import HistoryRow
+from app.data.lanes.models import SupplierRow
+from app.data.lanes.service import has_lanes
 from app.data.master_data.replacing import later_fields
-from app.data.master_data.service import HUBS, PRODUCTS, RETAILERS, TRUCKS, Kind, as_fields
-from app.data.network.models import RetailerRow
+from app.data.master_data.service import HUBS, LANES, PRODUCTS, RETAILERS, SUPPLIERS, TRUCKS, Kind, as_fields
+from app.data.network.models import HubRow, RetailerRow
 from app.data.network.schemas import STOCK_FIELDS
 from app.data.orders.models import IS_DAY_TOTAL, OrderRow
 from app.data.orders.schemas import ORDER_FIELDS
@@ -31,7 +33,19 @@ from app.dispatch.deliveries.stops import stops_where
 from solvers import InputError
 
 DataKind = Literal[
-    "hubs", "retailers", "trucks", "products", "stock", "orders", "forecasts", "history", "deliveries", "events"
+    "hubs",
+    "retailers",
+    "trucks",
+    "products",
+    "suppliers",
+    "lanes",
+    "safety_stocks",
+    "stock",
+    "orders",
+    "forecasts",
+    "history",
+    "deliveries",
+    "events",
 ]
 Table = tuple[list[str], list[Any]]
 Line = dict[str, Any]
@@ -51,13 +65,18 @@ def stored_sheet(session: Session, kind: DataKind, date: dt.date | None = None) 
         return Sheet(kind, *_DATED[kind](session, date))
     if date:
         raise InputError(f"cannot be given for {kind}, which have no dates", record="query", field="date")
-    return Sheet(kind, *_master_data(_MASTER_DATA[kind], session))
+    return Sheet(
+        kind, *(_safety_stocks(session) if kind == "safety_stocks" else _master_data(_MASTER_DATA[kind], session))
+    )
 
 
 def optional_kinds_in_use(session: Session) -> set[DataKind]:
-    """Return those of products, orders with a number, deliveries and events of which the firm has any."""
+    """Return those kinds that not every firm has, and of which this one has any."""
     used: dict[DataKind, object] = {
         "products": has_products(session),
+        "suppliers": session.scalar(select(exists().select_from(SupplierRow))),
+        "lanes": has_lanes(session),
+        "safety_stocks": session.scalar(select(exists().where(HubRow.safety_stocks.is_not(None)))),
         "orders": session.scalar(select(exists().where(_HAS_NUMBER))),
         "deliveries": session.scalar(select(exists().select_from(StopRow))),
         "events": session.scalar(select(EventRow.id).where(HAS_RETAILERS).limit(1)),
@@ -66,22 +85,30 @@ def optional_kinds_in_use(session: Session) -> set[DataKind]:
 
 
 def _master_data(kind: Kind[Any], session: Session) -> Table:
-    """Return the header and rows of the hubs, retailers, trucks or products.
+    """Return the header and rows of one kind of master data.
 
     A hub's stock is exported only in the dated stock table. Imported from here on a later day, it would become that
-    day's count. The fields of real fleets get a column only if some record uses them.
+    day's count. The fields of real fleets get a column only if some record uses them. Safety stocks by
+    product have a table of their own.
     """
     records = [as_fields(row, kind.record) for row in session.scalars(select(kind.table).order_by(kind.table.id))]
     later, defaults = later_fields(kind), kind.record.model_fields
     unused = {field for field in later if all(record[field] == defaults[field].default for record in records)}
     fields = [field for field in defaults if field not in (*STOCK_FIELDS, *later)] + [
-        f for f in later if f not in unused
+        f for f in later if f not in (*unused, "safety_stocks")
     ]
     if kind is RETAILERS:
         for record in records:
             first, *others = record["windows"] or [record["window"]]
             record["window"], record["windows"] = first, others
-    return _table(records, sorted(fields, key=lambda field: field in ("window", "windows")))
+    header, rows = _table(records, sorted(fields, key=lambda field: field in ("window", "windows")))
+    return ["from" if name == "origin" else name for name in header], rows
+
+
+def _safety_stocks(session: Session) -> Table:
+    hubs = session.execute(select(HubRow.id, HubRow.safety_stocks).order_by(HubRow.id))
+    rows = [(hub, *entry) for hub, items in hubs for entry in sorted((items or {}).items())]
+    return ["hub", "product", "safety_stock"], rows
 
 
 def _orders(session: Session, date: dt.date | None) -> Table:
@@ -195,7 +222,14 @@ def _columns(field: str, values: list[Any]) -> Iterator[tuple[str, list[Any]]]:
         yield written_header(field), [join_names(value) if isinstance(value, list) else value for value in values]
 
 
-_MASTER_DATA: dict[DataKind, Kind[Any]] = {"hubs": HUBS, "retailers": RETAILERS, "trucks": TRUCKS, "products": PRODUCTS}
+_MASTER_DATA: dict[DataKind, Kind[Any]] = {
+    "hubs": HUBS,
+    "retailers": RETAILERS,
+    "trucks": TRUCKS,
+    "products": PRODUCTS,
+    "suppliers": SUPPLIERS,
+    "lanes": LANES,
+}
 _DATED: dict[DataKind, Callable[[Session, dt.date | None], Table]] = {
     "stock": _stock,
     "orders": _orders,
