@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from app.core.dates import Weekdays
+from app.core.dates import WEEKDAYS, Weekday, Weekdays
 from app.data.network.schemas import Active
 from app.data.products.amounts import PLAIN
 from app.data.products.schemas import MOST_PRODUCTS
@@ -49,6 +49,11 @@ class LaneRecord(Link):
 
     weekdays: Weekdays | None = Field(None, description="The weekdays on which loads leave. Absent: all.")
     active: Active = True
+
+    @field_validator("weekdays")
+    @classmethod
+    def _absent_for_all(cls, weekdays: tuple[Weekday, ...] | None) -> tuple[Weekday, ...] | None:
+        return None if weekdays == WEEKDAYS else weekdays
 
     @model_validator(mode="before")
     @classmethod

@@ -101,8 +101,7 @@ def _source(form: Form) -> dict[str, Any]:
 
 
 def _timetable(form: Form) -> dict[str, Any]:
-    days = tuple(day for day in WEEKDAYS if form.text(day) == "true")
-    return {"weekdays": None if days == WEEKDAYS else days}
+    return {"weekdays": [day for day in WEEKDAYS if form.text(day) == "true"]}
 
 
 def _free_id(session: Session, fields: Mapping[str, Any]) -> str:
