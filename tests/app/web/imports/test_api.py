@@ -128,7 +128,9 @@ def test_every_export_imports_back_equal(api, pages, format):
     imported(api, "orders", f"reference,date,retailer,delivery,cancelled\n1,{DAY},1e3,5,yes\n")
     put(api, "/retailers/Total", api.get("/retailers/Total").json() | {"note": "Ring twice"})
     imported(api, "events", f"date,until,retailer,event\n{DAY},2040-03-09,1e3,=Fair\n")
-    kinds = [kind for kind in get_args(DataKind) if kind != "deliveries"]
+    # These have round trips of their own.
+    others = ("deliveries", "suppliers", "lanes", "safety_stocks")
+    kinds = [kind for kind in get_args(DataKind) if kind not in others]
     exports, before = {kind: export(kind) for kind in kinds}, [export(kind, "csv") for kind in kinds]
 
     for kind, content in exports.items():
