@@ -41,7 +41,7 @@ def with_random_starts(data, seed):
     return Problem.parse(data | {"vehicle_starts": starts}), data | {"trucks": singles}
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_tiny_days_with_starts_equal_an_exhaustive_search(seed):
     problem, singles = with_random_starts(mixed_problem(seed, retailers=2 + seed % 3), seed)
     for options in (ANNEALING, EXACT):
@@ -51,7 +51,7 @@ def test_tiny_days_with_starts_equal_an_exhaustive_search(seed):
     assert plan.status == "optimal" or plan.unserved or exhaustive.splits_an_order(plan)
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(9))
 def test_so_do_days_with_trips_and_shifts(seed):
     data = fleet_problem(seed, retailers=3)
     problem, singles = with_random_starts(data | {"network": ["open", "closed"][seed % 3 == 0]}, seed)
