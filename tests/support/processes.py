@@ -13,6 +13,7 @@ from sqlalchemy import select
 from app.cli import main
 from app.data.plans.models import PlanRow
 from app.runs.workers.models import RunLeaseRow, WorkerRow
+from tests.support.forking import ForkedCommand, can_fork
 from tests.support.servers import wait_for
 from tests.support.tools import clean_environment, forget_own_settings
 
@@ -53,10 +54,13 @@ def hubroute(tmp_path, monkeypatch, capsys):
 
 
 class Process:
-    def __init__(self, command, log, **options):
-        self.log = log
+    def __init__(self, program, arguments, variables, log):
+        self.log, options = log, {"cwd": log.parent, "env": clean_environment(**variables)}
+        if program == HUBROUTE and can_fork(arguments, variables):
+            self.process = ForkedCommand(arguments, log, **options)
+            return
         with log.open("wb") as output:
-            self.process = subprocess.Popen(command, stdout=output, stderr=subprocess.STDOUT, **options)
+            self.process = subprocess.Popen([program, *arguments], stdout=output, stderr=subprocess.STDOUT, **options)
 
     @property
     def output(self):
@@ -83,12 +87,12 @@ class Process:
 
 @pytest.fixture
 def start(tmp_path):
-    """Starts a command, and kills it when the test ends."""
+    """Starts a command, and kills it when the test ends. The wheel's and `run.py`'s servers are never forked."""
     started = []
 
     def start(arguments, variables, program=HUBROUTE):
         log = tmp_path / f"process-{len(started)}.log"
-        started.append(Process([program, *arguments], log, cwd=tmp_path, env=clean_environment(**variables)))
+        started.append(Process(program, arguments, variables, log))
         return started[-1]
 
     yield start
