@@ -15,7 +15,7 @@ from app.data.products.amounts import PLAIN
 
 
 def draft_safety_stocks(session: Session, draft: Draft) -> None:
-    """Add the changes to the safety stock to `draft`. A 0 removes one, and a blank cell changes nothing."""
+    """Add the changes to the safety stock to `draft`. A blank cell changes nothing, and 0 means to keep none."""
     hubs, products = Directory(stored_entries(session, HUBS), "hub"), ProductDirectory(session)
     indices_by_hub: dict[str, list[int]] = {}
     for index in range(len(draft.table.rows)):
@@ -26,15 +26,16 @@ def draft_safety_stocks(session: Session, draft: Draft) -> None:
         indices = indices_by_hub[hub.id]
         # A firm with one product may well name it.
         lines = {PLAIN: indices[0]} if not (products.by_id or indices[1:]) else products.lines(draft, indices)
-        stored = {id: kept for id, kept in ((hub.safety_stocks or {}) | {PLAIN: hub.safety_stock}).items() if kept}
+        stored = (hub.safety_stocks or {}) | ({} if hub.safety_stock is None else {PLAIN: hub.safety_stock})
         wanted = dict(stored)
         for product, index in (lines or {}).items():
             place = {"hub": hub.id, "product": None if product == PLAIN else product}
             before = stored.get(product)
-            quantity = draft.table.rows[index].get("safety_stock", before) or None
-            was = None if quantity and not before else place | {"safety_stock": before}
+            quantity = draft.table.rows[index].get("safety_stock", before)
+            was = None if before is None and quantity is not None else place | {"safety_stock": before}
             draft.compare(index, place | {"safety_stock": quantity}, was)
-            wanted = {id: kept for id, kept in (wanted | {product: quantity}).items() if kept}
+            if quantity is not None:
+                wanted[product] = quantity
         if wanted != stored:
             changes = {"safety_stock": wanted.pop(PLAIN, None), "safety_stocks": wanted or None}
             records.append(HubRecord.parse(as_fields(hub, HubRecord) | changes))

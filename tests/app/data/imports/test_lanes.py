@@ -87,4 +87,6 @@ def test_safety_stock_may_stand_beside_the_counts_and_other_products_keep_theirs
     assert imported(api, "safety_stocks", "hub,product,safety stock\nH2,F,0\nH2,P,n/a\n") == (0, 1, 1)
     assert faulty_cells(send(api, "safety_stocks", "hub,product,min stock\nH3,F,1\nH2,Q,1\n")) == [(2, "A"), (3, "B")]
     imported(api, "hubs", HUBS)
-    assert api.get("/hubs/H2").json().items() >= {"stocks": {"F": 50, "P": 9}, "safety_stocks": {"P": 2}}.items()
+    assert (
+        api.get("/hubs/H2").json().items() >= {"stocks": {"F": 50, "P": 9}, "safety_stocks": {"F": 0, "P": 2}}.items()
+    )

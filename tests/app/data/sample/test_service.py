@@ -60,6 +60,12 @@ def test_the_first_three_days_can_be_planned_one_by_one_without_any_order(databa
 
 
 @sqlite_only
+def test_home_asks_to_plan_three_days_and_to_order_for_the_rest(api, pages):
+    pages.post("/sample/load")
+    assert [day["next"]["step"] for day in api.get("/days").json()] == ["plan"] * 3 + ["plan_week"] * 4
+
+
+@sqlite_only
 def test_its_stock_is_counted_once_and_anew_only_after_it_has_run_out(database, load):
     later = FIRST_DAY + dt.timedelta(days=30)
     for day in (FIRST_DAY, FIRST_DAY, NEXT_DAY, later):

@@ -17,7 +17,7 @@ def stored(api):
 def test_what_is_exported_imports_to_the_same_data(api, pages, format):
     assert "/exports/lanes" not in pages.get("/exports").text
     store_lanes(api, products=["007", "low, fat"])
-    limits = {"storage": 0, "safety_stock": 1.125, "safety_stocks": {"007": 3, "low, fat": 12.5}}
+    limits = {"storage": 0, "safety_stock": 1.125, "safety_stocks": {"007": 0, "low, fat": 12.5}}
     put(api, "/hubs/B", {"lat": 18.79, "lon": 98.98} | limits)
     put(api, "/suppliers/01", {"name": "=Mill", "phone": "053 1", "lat": 19.9, "lon": 99.8, "active": False})
     put(api, "/suppliers/A", {"address": "1 Road\nNan", "products": ["(other)", "007", "low, fat"]})
