@@ -22,6 +22,11 @@ class Saving:
         """Whether both do the same job. It is cheaper to serve less, or to keep less in stock."""
         return not (self.served or self.safety_stock)
 
+    @property
+    def is_better_anyway(self) -> bool:
+        """Whether the plan does more than the other, and still costs less."""
+        return (self.served or self.safety_stock) > 0 and self.cost > 0
+
 
 def saving(totals: WeekTotals, other: WeekTotals | None) -> Saving | None:
     if other is None:
