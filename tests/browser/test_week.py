@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import PHONE, check_layout
@@ -5,6 +6,11 @@ from tests.support.databases import sqlite_only
 from tests.support.legibility import mangled_text
 from tests.support.planning import put
 from tests.support.weeks import DAYS, RAIL, set_today, store_rail_network
+
+
+@pytest.fixture
+def config(config):
+    return config.model_copy(update={"max_time_limit": 3})
 
 
 @sqlite_only

@@ -10,6 +10,7 @@ from app.dispatch.approvals.service import approval_on
 from app.dispatch.outlook.schemas import DayPlan
 from app.problems.cluster_day import ClusterDay
 from app.problems.planned_orders import planned_orders
+from app.runs.empty_moves.counting import day_totals
 
 
 class DayPlans:
@@ -50,6 +51,7 @@ class DayPlans:
             version=plan.version if plan else None,
             is_approved=is_approved,
             cost=plan.cost if plan else None,
+            total_cost=day_totals(run, plan).cost if plan else None,
             currency=run.currency,
             orders_changed=not self._is_past and self._have_orders_changed(run.id),
             is_closed=is_approved and self._are_all_stops_recorded(),

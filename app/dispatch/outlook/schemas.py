@@ -40,6 +40,9 @@ class DayPlan(BaseModel):
     version: int | None
     is_approved: bool
     cost: float | None
+    total_cost: float | None = Field(
+        description="`cost` with the empty moves, if trucks move back in the night after this day."
+    )
     currency: str
     orders_changed: bool = Field(
         description="Whether the day's orders have changed since the plan was made. False for a past day."

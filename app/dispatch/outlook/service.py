@@ -18,6 +18,7 @@ from app.data.orders.demand import demand_by_day
 from app.data.orders.models import OrderRow
 from app.data.orders.orders import OrderBook
 from app.data.orders.schemas import DayDemand
+from app.data.overnight.nights import Nights
 from app.data.plans.models import PlanRow, RunRow
 from app.data.settings.service import get_settings
 from app.data.stock.on_hand import sample_flags_of
@@ -173,10 +174,12 @@ class _Days:
         self, day: ClusterDay, cluster: str | None, sample_flags: set[bool], hubs: Sequence[str], cover: Cover
     ) -> steps.Resources:
         reserved, absent = day.reserved_by_others(cluster), absent_on(self._session, day.date)
+        # A truck that stays where it ended may stand at this cluster's hub, although its own is another's.
+        may_be_anywhere = self._nights.staying_since(day.date) is not None
         loads = [
             (truck, trips)
             for truck in self._trucks
-            if truck.is_sample in sample_flags and (truck.hub is None or truck.hub in hubs)
+            if truck.is_sample in sample_flags and (may_be_anywhere or truck.hub is None or truck.hub in hubs)
             if (trips := truck.max_trips * reserved.trucks_left(truck, absent))
         ]
         capacity = sum(truck.capacity * trips for truck, trips in loads)
@@ -186,6 +189,10 @@ class _Days:
         }
         in_time = partial(can_order, self._session, self.book.catalog, hubs, self._settings.today(), day.date)
         return steps.Resources(len(hubs), cover, capacity, self._settings.unit, capacities, in_time)
+
+    @cached_property
+    def _nights(self) -> Nights:
+        return Nights(self._session)
 
     @cached_property
     def _hubs(self) -> Sequence[HubRow]:

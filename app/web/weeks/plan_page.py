@@ -42,7 +42,7 @@ def plan_context(session: Session, row: WeekRow, product: str | None) -> dict[st
         "stocks": hub_stocks(view, product),
         "flows": flows,
         "map": flow_map(view, flows, service.suppliers_of(row)),
-        "planned_days": planned_days(session, week, week.plan.days),
+        "planned_days": planned_days(session, week, view),
         "against_nearest": saving(week.plan.totals, week.from_nearest_hubs),
         "against_road": saving(week.plan.totals, week.without_rail),
         "rail_load": rail_load(week.plan),
