@@ -66,10 +66,11 @@ FARM_TOWN = ("Phitsanulok", 16.82481, 100.25858)
 """It lies on the Northern Line, as Lampang and Chiang Mai do."""
 
 COST_PER_KM, CO2_KG_PER_KM, ROAD_FACTOR = 0.053, 0.907, 1.3
+HAULIER_COST_PER_KM = 0.08
 TRUCK_LOAD, WAGON_LOAD = 60, 48
 # Each train has its days, the km of track from the farm, and the most wagons that it takes.
-TRAINS = {"H2": (("mon", "wed", "fri", "sun"), 253, 4), "H1": (("tue", "thu", "sat"), 362, 3)}
-WAGON_COST_PER_KM, WAGON_CO2_KG_PER_KM = 0.05, 0.3
+TRAINS = {"H2": (("mon", "wed", "fri", "sun"), 253, 5), "H1": (("tue", "thu", "sat"), 362, 4)}
+WAGON_COST_PER_KM, WAGON_CO2_KG_PER_KM = 0.03, 0.3
 NEIGHBOURS = (("H8", "H6"), ("H6", "H7"), ("H6", "H2"), ("H2", "H3"), ("H3", "H1"), ("H2", "H4"), ("H4", "H5"))
 
 SAFETY_STOCKS = {"H2": 40, "H3": 50, "H6": 80}
@@ -104,9 +105,9 @@ def _day(date: dt.date) -> SampleDay:
 
 
 def _road_lane(start: str, end: str) -> LaneRecord:
-    """Return a lane whose load costs and emits what one of the sample's trucks does, there and back."""
+    """Return a lane whose load is that of a hired truck like the sample's own, which drives there and back."""
     km = 2 * _road_km(FARM_TOWN if start == FARM else HUB_TOWNS[start][:3], HUB_TOWNS[end][:3])
-    terms = {"capacity": TRUCK_LOAD, "cost": round(km * COST_PER_KM), "co2_kg": round(km * CO2_KG_PER_KM)}
+    terms = {"capacity": TRUCK_LOAD, "cost": round(km * HAULIER_COST_PER_KM), "co2_kg": round(km * CO2_KG_PER_KM)}
     return LaneRecord.parse({"id": f"{start}-{end}", "supplier" if start == FARM else "from": start, "to": end} | terms)
 
 
