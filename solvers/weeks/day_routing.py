@@ -22,6 +22,7 @@ from solvers.week import Goods, Week
 from solvers.weeks.allotment import Allotment
 from solvers.weeks.days import PlanningDay
 from solvers.weeks.fitting import with_margins
+from solvers.weeks.grace import with_grace
 
 Routes = Sequence[RouteOutline]
 HIGHEST_PRICE = 1e6
@@ -57,7 +58,7 @@ def route_allotted(
         [day.ordered.max(axis=0).toarray() if day.ordered.nnz else 0 * network.unit_load for day in days]
     )
     wanted = network.is_limited[:, None] * (largest[:, None] + MARGIN_SHARE * allotment.shipped)
-    quotas = with_margins(network, allotment.shipped, wanted, allotment.loads, clock.share(0.3))
+    quotas = with_margins(network, allotment.shipped, wanted, allotment.loads, with_grace(clock.share(0.3)))
 
     def route(day: PlanningDay, options: Options, clock: Clock) -> Routes:
         problem = _priced_problem(day, quotas[day.number], allotment.prices[day.number])

@@ -18,15 +18,14 @@ from solvers.weeks.allotment import Allotment, allot, stock_prices
 from solvers.weeks.day_routing import Routes, route_allotted, route_one_by_one
 from solvers.weeks.days import PlanningDay, short_without_lanes
 from solvers.weeks.fitting import choose_loads, fill_loads, in_whole_steps
-from solvers.weeks.neighbourhoods import NeighbourhoodSearch, Proof
+from solvers.weeks.choice_search import ChoiceSearch, Proof
+from solvers.weeks.grace import with_grace
 from solvers.weeks.ranked_program import NOISE
 from solvers.weeks.ranking import is_better
 from solvers.weeks.route_choice import Choice, RouteChoice
 from solvers.weeks.route_pool import RoutePool
 from solvers.weeks.stock_flows import SupplyNetwork
 
-GRACE_SECONDS = 2.0
-"""Routes are of no use without their transfers, so finding those may go on for so long after the end."""
 QUICK_STEPS = 500
 """For each day of a plan that is only a fallback, or only the start of the MIP."""
 LISTING_SHARE, FIRST_ROUTES_SHARE, ONE_BY_ONE_SHARE = 0.15, 0.1, 0.3
@@ -68,7 +67,7 @@ class WeekPlanner:
         # Unless there is a plan to fall back on, the first one is worth waiting for.
         has_plan = self.best is not None and not self.best.violations
         loads_share = SMALL_LOADS_SHARE if self.is_small else LARGE_LOADS_SHARE
-        allotment = allot(self.days, None, clock.share(0.6) if has_plan else _with_grace(clock), clock, loads_share)
+        allotment = allot(self.days, None, with_grace(clock.share(0.6) if has_plan else clock), clock, loads_share)
         if allotment:
             options = quick if self.is_small else self._annealing()
             self._route(allotment, None, options, clock.share(FIRST_ROUTES_SHARE))
@@ -103,14 +102,14 @@ class WeekPlanner:
         started = time.monotonic()
         days = [day.evaluator.evaluate(some) for day, some in zip(self.days, routes, strict=True)]
         shipped, searching = self.network.shipped_by(days), clock.seconds_left
-        if (chosen := choose_loads(self.network, shipped, loads, _with_grace(clock), clock)) is not None:
+        if (chosen := choose_loads(self.network, shipped, loads, with_grace(clock), clock)) is not None:
             self._offer_within(routes, shipped, chosen, clock)
         self._finishing_seconds = max(0.0, time.monotonic() - started - searching)
         for pool, day in zip(self.pools, days, strict=True):
             pool.add(day.routes)
 
     def _offer_within(self, routes: Sequence[Routes], shipped: Floats, loads: Floats, clock: Clock) -> None:
-        if (transfers := fill_loads(self.network, shipped, loads, _with_grace(clock))) is not None:
+        if (transfers := fill_loads(self.network, shipped, loads, with_grace(clock))) is not None:
             self.offer(routes, transfers)
 
     def _improve(self, clock: Clock, keeps_cuts: bool) -> None:
@@ -194,7 +193,7 @@ class WeekPlanner:
             if not choice.solved.misses_a_goal and not self._open_rests() and self.best:
                 self.incumbent.offer(self.best.totals.unserved_quantity, choice.solved.cost)
 
-        search = NeighbourhoodSearch(program, start, relaxed, show)
+        search = ChoiceSearch(program, start, relaxed, show)
         search.run(thread_count(self.options), self.options.seed + self._searches, clock)
         self._offer_within(program.routes(search.best), program.shipped(search.best), search.best.loads, clock)
         if is_exact and not self.is_tied and not (self.proof and self.proof.bound >= search.proof.bound):
@@ -209,11 +208,6 @@ class WeekPlanner:
         if not step or all(abs(count / step - round(count / step)) < NOISE for count in counts):
             return
         shipped, loads = self.network.shipped_by(best.days), self.network.loads_of(best.transfers)
-        if (transfers := in_whole_steps(self.network, shipped, loads, step, _with_grace(clock.within(0)))) is not None:
+        if (transfers := in_whole_steps(self.network, shipped, loads, step, with_grace(clock.within(0)))) is not None:
             rounded = self.evaluator.evaluate([day.routes for day in best.days], transfers)
             self.best = best if rounded.violations else rounded
-
-
-def _with_grace(clock: Clock) -> Clock:
-    """Return a clock that ends a little after `clock` does, even if that is stopped."""
-    return Clock(time.monotonic() + clock.seconds_left + GRACE_SECONDS)

@@ -27,6 +27,8 @@ class Choice:
 
     columns: Indices
     loads: Floats
+    left: Floats
+    """The evening's stock by day, hub and product."""
     solved: Solved
     flow_values: Floats
     """The values of the variables that are not columns."""
@@ -51,6 +53,7 @@ class RouteChoice:
 
     def __init__(self, pools: Sequence[RoutePool]) -> None:
         self.pools, self.network = pools, pools[0].day.network
+        self.is_complete = all(pool.is_complete for pool in pools)
         counts = [len(pool.listed.routes) for pool in pools]
         self.first_column = np.cumsum([0, *counts])
         self.day = np.repeat(np.arange(len(pools)), counts)
@@ -70,10 +73,14 @@ class RouteChoice:
             else csr_array((count, 0))
             for pool, count in zip(pools, counts, strict=True)
         ]
-        blocks = [block_diag(each, format="csr") for each in (trucks, balances, [pool.draws() for pool in pools])]
-        self.matrix = hstack([self.visits, *blocks], format="csr")
-        self.truck_counts = np.concatenate([pool.instance.truck_count for pool in pools])
-        self.balance_count = blocks[1].shape[1]
+        self.truck = np.concatenate([pool.listed.routes["truck"] for pool in pools])
+        self.fleet_use = hstack([block_diag(trucks), block_diag(balances)], format="csr")
+        """What each column adds to the fleet's rows: one for each day's truck types, and those of the balance."""
+        self.fleet_upper = np.zeros(self.fleet_use.shape[1])
+        counts_by_type = np.concatenate([pool.instance.truck_count for pool in pools])
+        self.fleet_upper[: len(counts_by_type)] = counts_by_type
+        self.draws = block_diag([pool.draws() for pool in pools], format="csr")
+        self.matrix = hstack([self.visits, self.fleet_use, self.draws], format="csr")
 
     def columns_of(self, numbers: Sequence[Indices]) -> Indices:
         """Return the columns of the routes with these numbers in each day's pool."""
@@ -88,8 +95,7 @@ class RouteChoice:
 
     def shipped(self, choice: Choice) -> Floats:
         """Return what the routes take, by day, hub and product."""
-        cells = math.prod(self.network.shape)
-        return np.asarray(self.matrix[choice.columns].sum(axis=0)[-cells:]).reshape(self.network.shape)
+        return np.asarray(self.draws[choice.columns].sum(axis=0)).reshape(self.network.shape)
 
     def complete(self, columns: Indices, loads: Floats, clock: Clock) -> Choice | None:
         """Return the solution that drives `columns` and sends `loads`, or None if there is none."""
@@ -150,8 +156,7 @@ class _Program(StockFlows):
             self.minimise_first(
                 unserved_rank(level), *(each[whole.priority == level] for each in (left_out, whole.quantity))
             )
-        trucks, balances = self.rows(-math.inf, whole.truck_counts), self.rows(np.zeros(whole.balance_count), 0)
-        self.column_rows = np.concatenate([served, trucks, balances, self.balance.ravel()])
+        self.column_rows = np.concatenate([served, self.rows(0, whole.fleet_upper), self.balance.ravel()])
         self.chosen = self.variables(whole.cost[columns], 1, whole=True)
         entries = whole.matrix[columns].tocoo()
         self.add(self.column_rows[entries.col], self.chosen[entries.row], entries.data)
@@ -161,4 +166,4 @@ class _Program(StockFlows):
             return None
         values = solved.values
         others = values[: len(values) - len(self.columns)]
-        return Choice(self.columns[values[self.chosen] > 0.5], values[self.loads], solved, others)
+        return Choice(self.columns[values[self.chosen] > 0.5], values[self.loads], values[self.left], solved, others)
