@@ -40,7 +40,10 @@ def read_problem(path: str | PathLike[str]) -> Problem:
 
     Raises `InputError` if it is unreadable, too large or not valid.
     """
-    return Problem.parse(_read_json(Path(path)))
+    data = _read_json(Path(path))
+    if isinstance(data, dict) and data.get("days"):
+        raise InputError("makes this a week, which solve-week plans", record="problem", field="days")
+    return Problem.parse(data)
 
 
 def read_week(path: str | PathLike[str]) -> Week:

@@ -13,7 +13,7 @@ from app.cli.importing import import_file
 from app.cli.keys import keys
 from app.cli.roads import roads
 from app.cli.serve import serve, worker
-from app.cli.solve import solve
+from app.cli.solve import solve, solve_week
 from app.cli.study.command import study
 from app.cli.users import users
 from app.core.machine_faults import machine_fault
@@ -26,6 +26,7 @@ cli = typer.Typer(
     pretty_exceptions_enable=False,
 )
 cli.command()(solve)
+cli.command()(solve_week)
 cli.command()(serve)
 cli.command()(worker)
 cli.command("import")(import_file)

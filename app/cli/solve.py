@@ -1,36 +1,30 @@
-"""`hubroute solve`: plan a problem file, without a server or database."""
+"""`hubroute solve` and `hubroute solve-week`: plan a file, without a server or database."""
 
-import gc
-import signal
-import sys
-import threading
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 import typer
 
 import solvers
-from app.cli.files import check_writable, write_whole
-from app.cli.memory import exit_if_memory_runs_out, require_memory
-from solvers import Method, Network, Options, Plan, Problem, RouteOutline
+from app.cli.files import check_writable
+from app.cli.memory import exit_if_memory_runs_out
+from app.cli.solving import NetworkChoice, Output, Seed, Threads, TimeLimit, solve_until_interrupted, write_plan
+from solvers import Method, Network, Options, Problem
 
-MEGABYTES_TO_LOAD = 350
-"""The address space that the solver's libraries take at least."""
+ProblemT = TypeVar("ProblemT", bound=Problem)
 
 
 def solve(
     problem_file: Annotated[Path, typer.Argument(metavar="PROBLEM.json", help="The problem to plan.")],
-    output: Annotated[
-        Path | None,
-        typer.Option(metavar="PLAN.json", help="Where to write the plan. Without it, a pipe gets the JSON."),
-    ] = None,
+    output: Output = None,
     method: Annotated[
         Method, typer.Option(help="auto picks mip or sa; the others are the paper's baselines.")
     ] = "auto",
-    network: Annotated[Network | None, typer.Option(help="Overrides the problem's.")] = None,
-    time_limit: Annotated[float, typer.Option(help="Seconds for the whole solve.")] = 30,
-    seed: Annotated[int, typer.Option(help="Another seed gives another search.")] = 0,
-    threads: Annotated[int | None, typer.Option(help="Default: the machine's cores, at most 8.")] = None,
+    network: NetworkChoice = None,
+    time_limit: TimeLimit = 30,
+    seed: Seed = 0,
+    threads: Threads = None,
     iterations: Annotated[
         int | None, typer.Option(help="Search steps per thread. With a seed, makes the plan reproducible.")
     ] = None,
@@ -39,64 +33,43 @@ def solve(
     """Plan a problem file. Ctrl-C stops the search and keeps the best plan so far."""
     choices = {"method": method, "time_limit": time_limit, "seed": seed, "threads": threads, "iterations": iterations}
     options = Options.parse(choices)
-    problem = exit_if_memory_runs_out(f"reading {problem_file}", lambda: _read_problem(problem_file, network))
+    problem = _read(solvers.read_problem, problem_file, network)
     routes = exit_if_memory_runs_out(f"reading {start}", lambda: solvers.read_routes(start)) if start else None
     if output:
         check_writable(output, problem_file, "the problem file")
-
-    exit_if_memory_runs_out("loading the solver", lambda: _load_solver(problem))
-    plan = exit_if_memory_runs_out(
-        "solving", lambda: _solve_until_interrupted(problem, options, routes), ", or use fewer --threads"
+    plan = solve_until_interrupted(
+        problem,
+        lambda show, stop: solvers.solve(problem, options, start=routes, on_progress=show, should_stop=stop),
+        time_limit,
     )
-    exit_if_memory_runs_out("writing the plan", lambda: _write_plan(problem, plan, output))
+    from app.cli.summary import print_summary
+
+    write_plan(plan, output, lambda: print_summary(problem, plan, output))
 
 
-def _read_problem(file: Path, network: Network | None) -> Problem:
-    problem = solvers.read_problem(file)
-    return problem.replace(network=network) if network else problem
-
-
-def _write_plan(problem: Problem, plan: Plan, output: Path | None) -> None:
-    """Write the JSON to `output` or to a pipe. Print a summary unless the JSON takes standard output."""
-    document = plan.model_dump_json(indent=1).encode() + b"\n"
+def solve_week(
+    week_file: Annotated[Path, typer.Argument(metavar="WEEK.json", help="The days and lanes to plan.")],
+    output: Output = None,
+    network: NetworkChoice = None,
+    time_limit: TimeLimit = 30,
+    seed: Seed = 0,
+    threads: Threads = None,
+) -> None:
+    """Plan up to 14 days together: their routes, and what to order and transfer. Ctrl-C keeps the best plan so far."""
+    options = Options.parse({"time_limit": time_limit, "seed": seed, "threads": threads})
+    week = _read(solvers.read_week, week_file, network)
     if output:
-        write_whole(output, document)
-    if output or sys.stdout.isatty():
-        from app.cli.summary import print_summary
+        check_writable(output, week_file, "the week file")
+    plan = solve_until_interrupted(
+        week, lambda show, stop: solvers.solve_week(week, options, on_progress=show, should_stop=stop), time_limit
+    )
+    from app.cli.week_summary import print_week_summary
 
-        print_summary(problem, plan, output)
-    else:
-        sys.stdout.buffer.write(document)
-
-
-def _load_solver(problem: Problem) -> None:
-    """Numba loads a great many objects that stay for good. Searching them for garbage slows a small solve."""
-
-    first_use = threading.Event()
-
-    def on_compile() -> None:
-        first_use.set()
-        gc.enable()
-        typer.echo("Compiling the solver. This happens once and takes about two minutes.", err=True)
-
-    # OpenBLAS, which SciPy loads, retries a failed allocation for ever instead of reporting it.
-    require_memory(MEGABYTES_TO_LOAD)
-    gc.disable()
-    solvers.warm_up(on_compile, problem=problem)
-    if first_use.is_set():
-        # One wait for everything, so that no later call in a script takes minutes longer than its limit.
-        solvers.warm_up()
-    gc.freeze()
-    gc.enable()
+    write_plan(plan, output, lambda: print_week_summary(week, plan, output))
 
 
-def _solve_until_interrupted(problem: Problem, options: Options, start: tuple[RouteOutline, ...] | None) -> Plan:
-    from app.cli.summary import progress_bar
+def _read(reader: Callable[[Path], ProblemT], file: Path, network: Network | None) -> ProblemT:
+    def read() -> ProblemT:
+        return reader(file).replace(network=network) if network else reader(file)
 
-    interrupted = threading.Event()
-    previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
-    try:
-        with progress_bar(options.time_limit) as show:
-            return solvers.solve(problem, options, start=start, on_progress=show, should_stop=interrupted.is_set)
-    finally:
-        signal.signal(signal.SIGINT, previous)
+    return exit_if_memory_runs_out(f"reading {file}", read)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -41,11 +41,27 @@ def progress_bar(time_limit: float) -> Iterator[Callable[[Progress], None]]:
         yield show
 
 
-def print_summary(problem: Problem, plan: Plan, output: Path | None) -> None:
+def plain_console() -> Console:
+    """Return a console that prints text as it is."""
     # A name must not end a finished solve, on a console that cannot show its letters.
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
-    console, totals = Console(markup=False, emoji=False, highlight=False), plan.totals
+    return Console(markup=False, emoji=False, highlight=False)
+
+
+def print_ending(console: Console, unserved: Sequence[str], output: Path | None) -> None:
+    """Print the lines on what is `unserved`, and where the plan is."""
+    if unserved:
+        console.print(f"\nNot served: {len(unserved):,}", style="bold")
+        for line in unserved[:MOST_LINES]:
+            console.print(printable(f"  {line}"))
+        if len(unserved) > MOST_LINES:
+            console.print(f"  and {len(unserved) - MOST_LINES:,} more")
+    console.print(f"\nThe plan is in {output}" if output else "\nAdd --output PLAN.json to save the whole plan.")
+
+
+def print_summary(problem: Problem, plan: Plan, output: Path | None) -> None:
+    console, totals = plain_console(), plan.totals
     work, vehicles = f"{len(plan.routes):,} routes", len(vehicle_days(plan.routes))
     if vehicles < len(plan.routes):
         work = f"{len(plan.routes):,} trips by {vehicles:,} vehicle{'s' * (vehicles > 1)}"
@@ -65,14 +81,8 @@ def print_summary(problem: Problem, plan: Plan, output: Path | None) -> None:
         rests = f", with {breaks:,} break{'s' * (breaks > 1)}" if breaks else ""
         console.print(f"On duty   {duty_hours(plan.routes):,.1f} h{rests}")
     for line in _energy_lines(problem, plan):
-        console.print(_printable(line))
-    if plan.unserved:
-        console.print(f"\nNot served: {len(plan.unserved):,}", style="bold")
-        for entry in plan.unserved[:MOST_LINES]:
-            console.print(_printable(f"  {entry.retailer} ({entry.reason}): {entry.message}"))
-        if len(plan.unserved) > MOST_LINES:
-            console.print(f"  and {len(plan.unserved) - MOST_LINES:,} more")
-    console.print(f"\nThe plan is in {output}" if output else "\nAdd --output PLAN.json to save the whole plan.")
+        console.print(printable(line))
+    print_ending(console, [f"{entry.retailer} ({entry.reason}): {entry.message}" for entry in plan.unserved], output)
 
 
 def _energy_lines(problem: Problem, plan: Plan) -> Iterator[str]:
@@ -111,8 +121,8 @@ def _route_table(problem: Problem, plan: Plan) -> Table:
             else [f"{len(route.stops)} stops"]
         )
         table.add_row(
-            _printable(f"{truck}, trip {route.trip}" if day.trips[1:] else truck),
-            _printable(" > ".join([hubs[route.start_hub], *stops, hubs[route.end_hub]])),
+            printable(f"{truck}, trip {route.trip}" if day.trips[1:] else truck),
+            printable(" > ".join([hubs[route.start_hub], *stops, hubs[route.end_hub]])),
             f"{clock_text(start_minute(route))}-{route.arrival}",
             "\n".join(_loads(route)),
             f"{route.distance_km:,.1f}{of_range}",
@@ -126,9 +136,9 @@ def _loads(route: Route) -> Iterator[str]:
     """Yield the route's highest load against its truck's limit, and the same for each further measure."""
     yield f"{route.peak_load:g}/{route.capacity:g}"
     for measure, limit in (route.capacities or {}).items():
-        yield _printable(f"{(route.peak_sizes or {}).get(measure, 0):g}/{limit:g} {measure}")
+        yield printable(f"{(route.peak_sizes or {}).get(measure, 0):g}/{limit:g} {measure}")
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Users' text must not steer the terminal."""
     return "".join(letter if letter.isprintable() else " " for letter in text)
