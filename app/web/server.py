@@ -185,6 +185,8 @@ def create_app(config: Config, database: Database, *, on_loopback: bool = True) 
     app.add_middleware(RequestGuard, config=config)
     observe_requests(app)
     handle_errors(app)
+    # Routes are tried in order, and most of a browser's requests are for these files.
+    mount_assets(app)
     for api in APIS:
         app.include_router(api.router, prefix="/api/v1", dependencies=[Depends(authorize)])
     for pages in PAGES:
@@ -194,5 +196,4 @@ def create_app(config: Config, database: Database, *, on_loopback: bool = True) 
         app.include_router(opened, dependencies=[Depends(guard_pages), Depends(small_body)], include_in_schema=False)
     app.include_router(operations_api.router)
     app.include_router(router)
-    mount_assets(app)
     return app
