@@ -1,5 +1,6 @@
 import json
 import re
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -9,9 +10,12 @@ from pathlib import Path
 
 import pytest
 from hatchling.builders.wheel import WheelBuilder
+from numba.core.caching import UserProvidedCacheLocator
 from packaging.requirements import Requirement
 
+import solvers
 from scripts.update_messages import CATALOGS
+from solvers.arrays.jit import CACHE_FOLDER
 from tests.support.databases import sqlite_only
 from tests.support.planning import line_problem, submit, wait_for_end, wait_for_stage
 from tests.support.servers import client_for, new_key, pages_for, wait_for
@@ -37,16 +41,33 @@ def environment(tmp_path, monkeypatch):
     return folder
 
 
+def lend_the_largest_kernel(site):
+    """Copy the annealing loop's machine code, which is most of the time to compile. The wheel compiles the others.
+
+    It finds this only if its sources are the checkout's, because a digest of them names the folder.
+    """
+    solvers.warm_up(fleets=False)
+    ours, theirs = (
+        UserProvidedCacheLocator.get_suitable_cache_subpath(root / "solvers" / "annealing" / "steps.py")
+        for root in (ROOT, site)
+    )
+    target = site / "solvers" / "__pycache__" / CACHE_FOLDER.name / theirs
+    target.mkdir(parents=True)
+    for file in (CACHE_FOLDER / ours).glob("steps.take_steps-*"):
+        shutil.copy(file, target)
+
+
 @sqlite_only
 def test_the_installed_wheel_serves_compiles_and_solves_away_from_the_checkout(
     environment, tmp_path, start_server, database
 ):
-    """This is one test because each installation takes a minute to compile the solver."""
+    """This is one test because each installation has to compile the solver."""
     site, hubroute = folder_of(environment, "purelib"), folder_of(environment, "scripts") / "hubroute"
     modules = [path.relative_to(ROOT) for package in ("app", "solvers") for path in (ROOT / package).rglob("*.py")]
     catalogs = [path.relative_to(ROOT) for path in CATALOGS]
     assert catalogs and [file for file in (*modules, *catalogs) if not (site / file).exists()] == []
 
+    lend_the_largest_kernel(site)
     server = start_server([hubroute, "serve"])
     with pages_for(server.address, database) as pages, client_for(f"{server.address}/api/v1", new_key(database)) as api:
         id = submit(api, {"problem": line_problem()})
@@ -59,6 +80,7 @@ def test_the_installed_wheel_serves_compiles_and_solves_away_from_the_checkout(
     server.stop()
     assert "process failed" not in server.output
     assert list((site / "solvers").rglob("*.compiled"))
+    assert list((site / "solvers").rglob("steps.insert_visits-*.nbc"))
 
     (tmp_path / "problem.json").write_text(json.dumps(line_problem()), encoding="utf-8")
     command = [hubroute, "solve", "problem.json"]
