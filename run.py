@@ -25,10 +25,6 @@ LINTERS = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"],
 PROCESSES = min(8, (os.cpu_count() or 1) + 1)
 # Tests are handed out one by one, so that the slow ones, which come first, are spread over all processes.
 IN_PARALLEL = ["--numprocesses", str(PROCESSES), "--dist", "load", "--maxschedchunk", "1"]
-WARM_UP = """
-import sys, solvers
-solvers.warm_up(lambda: print("Compiling the solver. This happens once and takes minutes.", file=sys.stderr))
-"""
 
 
 def main(arguments: "list[str]") -> int:
@@ -46,8 +42,9 @@ def main(arguments: "list[str]") -> int:
         failed = [subprocess.call([PROGRAMS / name, *options], cwd=ROOT) != 0 for name, *options in LINTERS]
         return int(any(failed))
     if command == "test":
-        # Each test process would otherwise compile it for itself.
-        step("Compiling the solver", [PYTHON, "-c", WARM_UP])
+        # The tests start many processes, and each would compile all of Hubroute's modules again.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        step("Compiling the solver", [PYTHON, ROOT / "scripts" / "compile_kernels.py"])
         os.chdir(ROOT)
         return hand_over(PYTHON, ["-m", "pytest", *(rest or IN_PARALLEL)])
     return hand_over(PROGRAMS / "hubroute", arguments)
