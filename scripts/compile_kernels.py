@@ -4,14 +4,18 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 
 from solvers.pipeline.compilation import Family, compile_kernels, is_compiled
+from solvers.weeks.compilation import compile_week_kernels
 
 # The paper's heuristics share kernels with the plain family that are not kept on disk, so one process does both.
-SHARES: tuple[tuple[Family, ...], ...] = (("fleet",), ("plain", "baselines"))
+SHARES: tuple[tuple[Family, ...], ...] = (("fleet",), ("plain", "baselines", "weeks"))
 
 
 def compile_share(families: tuple[Family, ...]) -> None:
     for family in families:
-        compile_kernels(family, loads=False)
+        if family == "weeks":
+            compile_week_kernels(loads=False)
+        else:
+            compile_kernels(family, loads=False)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from solvers.clock import Clock, supervise
 from solvers.options import Options, Progress
 from solvers.plan import Plan, RouteOutline
 from solvers.problem import Problem
+from solvers.week import Week
 
 
 def solve(
@@ -74,12 +75,18 @@ def warm_up(
 ) -> None:
     """Load the compiled kernels, and compile them if this is the first use since installing.
 
-    That takes about a minute, and as long again for the kernels of `fleets`, which also split orders. `on_compile` is
-    called once before compiling. `solve` warms up by itself, and does not count compiling against its time limit.
-    Loading does count, unless it is done here. With a `problem`, only the kernels that it needs are got ready.
+    That takes about a minute, and as long again for the kernels of `fleets`, which also split orders and plan weeks.
+    `on_compile` is called once before compiling. `solve` warms up by itself, and does not count compiling against its
+    time limit. Loading does count, unless it is done here. With a `problem`, which may be a `Week`, only the kernels
+    that it needs are got ready.
     """
     from solvers.pipeline.compilation import compile_for, compile_kernels, is_compiled
 
+    if isinstance(problem, Week):
+        from solvers.weeks.compilation import compile_for_weeks
+
+        compile_for_weeks(on_compile)
+        return
     if problem is not None:
         compile_for(problem, "auto", on_compile)
         if any(hub.stocks is not None for hub in problem.hubs):
@@ -88,4 +95,6 @@ def warm_up(
     was_compiled = is_compiled("plain")
     compile_kernels("plain", on_compile)
     if fleets:
-        compile_kernels("fleet", on_compile if was_compiled else None, loads=False)
+        from solvers.weeks.compilation import compile_for_weeks
+
+        compile_for_weeks(on_compile if was_compiled else None, loads=False)

@@ -9,18 +9,8 @@ from functools import partial
 from solvers.clock import Clock, supervise
 from solvers.errors import InputError
 from solvers.options import Options, Progress
-from solvers.problem import Problem
 from solvers.week import Week
 from solvers.week_plan import WeekComparison, WeekPlan
-
-_NEEDS_ALL_KERNELS = Problem.parse(
-    {
-        "hubs": [{"id": "H", "x": 0, "y": 0, "stock": 0}],
-        "retailers": [{"id": "R", "x": 1, "y": 0, "delivery": 1}],
-        "trucks": [],
-    }
-)
-"""A day that is short of stock, as any day of a week may turn out to be. Splitting orders takes the fleets' kernels."""
 
 
 def solve_week(
@@ -67,11 +57,11 @@ def _solve(
         raise InputError(f"{options.method} plans only one day; use auto, mip or sa", field="method")
     started = time.monotonic()
     # Numba and HiGHS take most of a second to import, which those who only read or check plans need not wait for.
-    from solvers.pipeline.compilation import compile_for
     from solvers.weeks.comparing import plan_week
+    from solvers.weeks.compilation import compile_for_weeks
 
     compiling = Progress("compiling", 0, options.time_limit)
-    started += compile_for(_NEEDS_ALL_KERNELS, "auto", partial(on_progress, compiling) if on_progress else None)
+    started += compile_for_weeks(partial(on_progress, compiling) if on_progress else None)
     clock = Clock(started + options.time_limit)
     work = partial(plan_week, week, options, clock, compares=compares)
     result = supervise(work, clock, started, options.time_limit, on_progress, should_stop)

@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+from typing import Protocol
+
 import numpy as np
 
-from solvers.annealing.state import State
 from solvers.arrays.jit import inlined
+from solvers.arrays.model import Records
 
 HALF = 0.5
 
 
+class HasRandomBits(Protocol):
+    @property
+    def random_bits(self) -> Records: ...
+
+
 @inlined
-def uniform(state: State) -> float:
+def uniform(state: HasRandomBits) -> float:
     """Return a random number in [0, 1), by xorshift64*."""
     bits = state.random_bits[0]
     bits ^= bits >> np.uint64(12)
@@ -22,12 +29,12 @@ def uniform(state: State) -> float:
 
 
 @inlined
-def random_below(state: State, count: int) -> int:
+def random_below(state: HasRandomBits, count: int) -> int:
     """Return a random whole number from 0 to `count` - 1."""
     return int(uniform(state) * count)
 
 
 @inlined
-def with_probability(state: State, probability: float) -> bool:
+def with_probability(state: HasRandomBits, probability: float) -> bool:
     """Return true with the given `probability`."""
     return uniform(state) < probability

@@ -19,7 +19,7 @@ from numba.extending import register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parents[1]
-_COMPILED_ELSEWHERE = ("segments.py", "move_mix.py")
+_COMPILED_ELSEWHERE = ("segments.py", "move_mix.py", "chain_arrays.py")
 """The files that go into kernels although they do not import this one."""
 _COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 # Reference counting on every array of a named tuple, at every call, would cost more than the search itself.

@@ -8,8 +8,9 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import llvmlite.binding as llvm
 from numba.core.codegen import get_host_cpu_features
@@ -30,13 +31,13 @@ _TOY: dict[str, Any] = {
 }
 _FLEET_TOY = _TOY | {"trucks": [{"id": "T", "capacity": 1, "max_trips": 2}]}
 
-Family = Literal["plain", "fleet", "baselines"]
+Family = Literal["plain", "fleet", "baselines", "weeks"]
 _TOYS: dict[Family, tuple[dict[str, Any], Method]] = {
     "plain": (_TOY, "mip"),
     "fleet": (_FLEET_TOY, "mip"),
     "baselines": (_TOY, "sa-paper"),
 }
-_locks = {family: threading.Lock() for family in _TOYS}
+_locks = {family: threading.Lock() for family in get_args(Family)}
 _loaded: set[Family] = set()
 
 
@@ -57,21 +58,31 @@ def compile_for(problem: Problem, method: Method, on_compile: Callable[[], None]
     return 0.0 if were_compiled else time.monotonic() - started
 
 
-def compile_kernels(family: Family, on_compile: Callable[[], None] | None = None, *, loads: bool = True) -> None:
+def compile_kernels(
+    family: Family,
+    on_compile: Callable[[], None] | None = None,
+    *,
+    loads: bool = True,
+    use: Callable[[], object] | None = None,
+) -> None:
     """Compile a `family` of kernels unless it is on disk, after calling `on_compile`.
 
-    Unless `loads`, kernels that are on disk stay there until they are first called.
+    Unless `loads`, kernels that are on disk stay there until they are first called. `use` calls all of them, and is
+    needed for a family that no one-day problem does.
     """
     with _locks[family]:
         if on_compile and not is_compiled(family):
             on_compile()
         if family not in _loaded and (loads or not is_compiled(family)):
-            _load(family)
+            _load(family, use or partial(_plan_toy, *_TOYS[family]))
 
 
-def _load(family: Family) -> None:
-    toy, method = _TOYS[family]
+def _plan_toy(toy: dict[str, Any], method: Method) -> None:
     make_plan(Problem.parse(toy), Options(method=method, iterations=1, threads=1), None, (), Clock(math.inf))
+
+
+def _load(family: Family, use: Callable[[], object]) -> None:
+    use()
     _loaded.add(family)
     if not _marker(family).exists():
         remove_outdated_caches()

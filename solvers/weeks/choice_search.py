@@ -115,7 +115,9 @@ class ChoiceSearch:
             return
         known, relaxed = self.best, self.relaxed
         room = known.solved.cost - relaxed.bound if known.solved.meets(relaxed.floors) else math.inf
-        found = self.program.improve(known, np.flatnonzero(relaxed.reduced_costs <= room + NOISE), relaxed.floors, clock)
+        found = self.program.improve(
+            known, np.flatnonzero(relaxed.reduced_costs <= room + NOISE), relaxed.floors, clock
+        )
         self._offer(found)
         if found is not known and (found.solved.bound > self.proof.bound or found.solved.is_optimal):
             self.proof = Proof(found.solved.bound, found.solved.goals, found.solved.is_optimal)

@@ -49,4 +49,6 @@ class Parts:
         km = program.pools[0].day.evaluator.distances.legs(random.choice(sites), sites)[0].clip(max=UNDRIVABLE)
         mean_km = (visits @ km) / np.diff(visits.indptr)
         days_away = abs(program.day[known.columns] - random.uniform(-0.5, days - 0.5)) / days
-        return np.asarray(mean_km / mean_km.max(initial=1e-9) + day_weight * days_away + 0.1 * random.random(len(mean_km)))
+        return np.asarray(
+            mean_km / mean_km.max(initial=1e-9) + day_weight * days_away + 0.1 * random.random(len(mean_km))
+        )

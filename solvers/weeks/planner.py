@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,10 +16,10 @@ from solvers.week import Week
 from solvers.week_evaluation import WeekEvaluation, WeekEvaluator
 from solvers.week_plan import TransferOutline
 from solvers.weeks.allotment import Allotment, allot, stock_prices
+from solvers.weeks.choice_search import ChoiceSearch, Proof
 from solvers.weeks.day_routing import Routes, route_allotted, route_one_by_one
 from solvers.weeks.days import PlanningDay, short_without_lanes
 from solvers.weeks.fitting import choose_loads, fill_loads, in_whole_steps
-from solvers.weeks.choice_search import ChoiceSearch, Proof
 from solvers.weeks.grace import with_grace
 from solvers.weeks.ranked_program import NOISE
 from solvers.weeks.ranking import is_better
@@ -34,6 +35,8 @@ SMALL_LOADS_SHARE, LARGE_LOADS_SHARE = 0.02, 0.1
 ROUND_SHARES = (0.15, 0.3, 0.5, 1.0)
 """Each round gets this share of the time that is left. The later ones have the better allotment to work in."""
 CHOOSING_SHARE = 0.3
+MENDING_ROUNDS = 2
+"""For orders that the flow model has stock for, and the first routes found no place for."""
 
 
 class WeekPlanner:
@@ -73,6 +76,9 @@ class WeekPlanner:
             self._route(allotment, None, options, clock.share(FIRST_ROUTES_SHARE))
         if self.best is None:
             return
+        for _ in range(MENDING_ROUNDS):
+            if allotment and not allotment.is_short and self._open_rests() and not clock.is_over:
+                self._replan(clock.share(FIRST_ROUTES_SHARE))
         if self.best.totals.unserved_quantity >= short_without_lanes(self.days) - NOISE:
             self._plan_one_by_one(self.options, clock.share(ONE_BY_ONE_SHARE))
         # Cuts are shared out by each day's solver. The MIP would leave whole orders out instead.
@@ -154,6 +160,7 @@ class WeekPlanner:
         best, network = self.best, self.network
         if self._open_rests() or best.violations:
             allotment = allot(self.days, best, clock.share(0.3), clock, LARGE_LOADS_SHARE)
+            allotment = allotment and replace(allotment, loads=None)
         else:
             # Every other search may take more than the loads hold, to find routes that are worth another load.
             loads = network.loads_of(best.transfers) if self._searches % 2 else None

@@ -5,12 +5,23 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import eye_array, kron
 
 from solvers.arrays.model import UNLIMITED, Records
 from solvers.distances import Floats, Indices
+from solvers.weeks.annealing.chain_arrays import (
+    COLUMN,
+    DEPARTURE,
+    ENTRY,
+    FLEET_ROW,
+    ROOT,
+    TOTALS,
+    VISIT,
+    Chain,
+    Listing,
+)
 from solvers.weeks.annealing.min_cost_flow import ARC, NODE, Flow
-from solvers.weeks.annealing.state import COLUMN, DEPARTURE, ENTRY, FLEET_ROW, ROOT, TOTALS, VISIT, Chain, Listing
 from solvers.weeks.route_choice import Choice, RouteChoice
 from solvers.weeks.stock_flows import SUPPLIER
 
@@ -95,7 +106,7 @@ class Chains:
         origins = np.where(network.origin == SUPPLIER, ROOT, self._evenings[network.leaves_on, network.origin])
         tomorrow = np.vstack([mornings[1:], np.full_like(mornings[:1], ROOT)])
         # Tail, head, cost and capacity of: lanes, storage, nights, goods that overflow, and goods that lack.
-        kinds = [
+        kinds: list[tuple[ArrayLike, ...]] = [
             (origins, self._mornings[network.arrives_on, network.target], network.unit_cost, 0.0),
             (mornings, evenings, 0.0, np.minimum(network.storage[limited], UNLIMITED)),
             (evenings, tomorrow, network.holding_cost[limited], UNLIMITED),
@@ -129,7 +140,15 @@ class Chains:
         departures["supplies_from"] = np.where(is_source, network.arrives_on, network.shape[0])
         reached = np.zeros(len(self._nodes), np.int64)
         flow = Flow(self._arcs.copy(), self._nodes.copy(), self._incident, reached, np.zeros(1, np.int64))
-        return Chain(visits, fleet, departures, np.zeros(network.shape[0]), flow, np.zeros(1, TOTALS), seed.generate_state(1, np.uint64) | 1)
+        return Chain(
+            visits,
+            fleet,
+            departures,
+            np.zeros(network.shape[0]),
+            flow,
+            np.zeros(1, TOTALS),
+            seed.generate_state(1, np.uint64) | 1,
+        )
 
     def best_of(self, chain: Chain) -> tuple[Indices, Floats]:
         """Return the columns and loads of the best valid state that `chain` has been in."""
@@ -144,7 +163,9 @@ class Chains:
         chain.departures["loads"] = loads
         bought = np.bincount(chain.departures["supplies_from"], loads * program.network.capacity, len(self._need) + 1)
         chain.spare[:] = bought[:-1].cumsum() - self._need
-        chain.totals["cost_beside_flow"] = program.cost[columns].sum() + program.network.load_cost @ loads + self._kept_cost
+        chain.totals["cost_beside_flow"] = (
+            program.cost[columns].sum() + program.network.load_cost @ loads + self._kept_cost
+        )
         chain.totals["fleet_violation"] = np.maximum(used - program.fleet_upper, -used).clip(min=0).sum()
         chain.totals["best_cost"] = math.inf
 

@@ -2,10 +2,17 @@
 
 from __future__ import annotations
 
-from solvers.weeks.annealing.devjit import inlined, kernel
+from solvers.arrays.jit import inlined, kernel
 from solvers.arrays.model import EPSILON, NONE
-from solvers.weeks.annealing.min_cost_flow import flow_after, keep_flow, rebalance, reduced_cost, set_capacity, undo_flow
-from solvers.weeks.annealing.state import ROOT, Chain, Listing
+from solvers.weeks.annealing.chain_arrays import ROOT, Chain, Listing
+from solvers.weeks.annealing.min_cost_flow import (
+    flow_after,
+    keep_flow,
+    rebalance,
+    reduced_cost,
+    set_capacity,
+    undo_flow,
+)
 
 
 @inlined
@@ -89,7 +96,9 @@ def try_columns(listing: Listing, chain: Chain, old: tuple[int, int], new: tuple
     if allowance + _relief(chain) + totals.fleet_penalty * totals.fleet_violation < 0:
         return
     for side in range(2):
-        more_violation += _count_in_fleet(listing, chain, old[side], -1.0) + _count_in_fleet(listing, chain, new[side], 1.0)
+        more_violation += _count_in_fleet(listing, chain, old[side], -1.0) + _count_in_fleet(
+            listing, chain, new[side], 1.0
+        )
         _draw(listing, chain, old[side], -1.0)
         _draw(listing, chain, new[side], 1.0)
     allowance -= totals.fleet_penalty * more_violation
@@ -150,5 +159,3 @@ def try_loads(chain: Chain, numbers: tuple[int, int, int], changes: tuple[int, i
         undo_flow(chain.flow)
     for side in range(3):
         _count_loads(chain, numbers[side], -changes[side])
-
-

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from solvers.weeks.annealing.devjit import inlined, kernel
+from solvers.arrays.jit import inlined, kernel
 from solvers.arrays.model import NONE, Records, record_type
 from solvers.distances import Indices
 

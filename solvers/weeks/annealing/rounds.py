@@ -9,8 +9,8 @@ import numpy as np
 
 from solvers.clock import Clock
 from solvers.distances import Floats, Indices
+from solvers.weeks.annealing.chain_arrays import Chain
 from solvers.weeks.annealing.chains import Chains
-from solvers.weeks.annealing.state import Chain
 from solvers.weeks.annealing.steps import take_steps
 from solvers.weeks.route_choice import Choice, RouteChoice
 
@@ -78,6 +78,8 @@ class Rounds:
             take_steps(chains.listing, chain, steps)
             if progress > FREE_SHARE:
                 is_valid = not (totals["breaches"][0] or totals["fleet_violation"][0])
-                growth = float(np.clip(growth * (PENALTY_EASING if is_valid else cooling.penalty_growth), 1, HIGHEST_GROWTH))
+                growth = float(
+                    np.clip(growth * (PENALTY_EASING if is_valid else cooling.penalty_growth), 1, HIGHEST_GROWTH)
+                )
         cost = float(totals["best_cost"][0])
         return State(cost, *chains.best_of(chain)) if cost < math.inf else None

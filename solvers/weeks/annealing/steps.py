@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from solvers.annealing.random_numbers import HALF, random_below, uniform, with_probability
-from solvers.weeks.annealing.devjit import entry_point, inlined, kernel
+from solvers.arrays.jit import entry_point, inlined, kernel
 from solvers.arrays.model import NONE, UNDRIVABLE
+from solvers.weeks.annealing.chain_arrays import Chain, Listing
 from solvers.weeks.annealing.changes import keep, try_columns, try_loads
 from solvers.weeks.annealing.min_cost_flow import rebalance
-from solvers.weeks.annealing.state import Chain, Listing
 
 LOAD_MOVES, HUB_MOVES = 0.3, 0.15
 """Their shares of all steps. The others regroup two routes."""
@@ -70,7 +70,9 @@ def _regroup(listing: Listing, chain: Chain, visit: int, allowance: float) -> No
     if (groups[0] == NONE and keys[0] != 0) or groups[1] == NONE:
         return
     first_place = listing.columns[one].place if with_probability(chain, KEEPS_PLACE) else NONE
-    second_place = listing.columns[one if other == NONE else other].place if with_probability(chain, KEEPS_PLACE) else NONE
+    second_place = (
+        listing.columns[one if other == NONE else other].place if with_probability(chain, KEEPS_PLACE) else NONE
+    )
     first = NONE if groups[0] == NONE else _pick(listing, chain, groups[0], first_place, NOTHING)
     second = _pick(listing, chain, groups[1], second_place, NOTHING)
     try_columns(listing, chain, (one, other), (first, second), allowance)
@@ -131,5 +133,3 @@ def take_steps(listing: Listing, chain: Chain, steps: int) -> None:
             _rehome(listing, chain, visit, allowance)
         else:
             _regroup(listing, chain, visit, allowance)
-
-

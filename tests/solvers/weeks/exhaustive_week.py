@@ -40,7 +40,9 @@ def optimum(week):
         if day == horizon:
             return 0, 0, 0
         arriving = [(day, number[each["hub"]], each["quantity"]) for each in week["days"][day].get("supply", ())]
-        stock = [held + sum(q for d, h, q in (*arriving, *on_the_way) if (d, h) == (day, n)) for n, held in enumerate(stock)]
+        stock = [
+            held + sum(q for d, h, q in (*arriving, *on_the_way) if (d, h) == (day, n)) for n, held in enumerate(stock)
+        ]
         if any(held > hub.get("storage", math.inf) for held, hub in zip(stock, hubs, strict=True)):
             return impossible
         lanes = [lane for lane in week["lanes"] if day + lane["days"] < horizon and day in lane.get("on_days", [day])]

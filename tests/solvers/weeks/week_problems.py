@@ -50,7 +50,11 @@ def tiny_week(seed):
         "hubs": hubs,
         "retailers": [place(f"R{number}") for number in range(3)],
         "trucks": [truck(capacity=draw.randint(4, 6), count=2, fixed_cost=draw.choice([0, 15]))],
-        "lanes": [way("farm", "H1"), way("across", "H1", "H0"), draw.choice([way("rail", "H0"), way("back", "H0", "H1")])],
+        "lanes": [
+            way("farm", "H1"),
+            way("across", "H1", "H0"),
+            draw.choice([way("rail", "H0"), way("back", "H0", "H1")]),
+        ],
         "days": [day() for _ in range(3)],
     }
 

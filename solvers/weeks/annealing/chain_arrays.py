@@ -15,7 +15,9 @@ VISIT = record_type("", "key column best_column")
 FLEET_ROW = record_type("lower upper used")
 DEPARTURE = record_type("capacity cost most_loads loads best_loads", "supplies_from")
 """A lane on a day. Its number is that of its arc. It adds to the network's goods on the days from `supplies_from`."""
-TOTALS = record_type("cost_beside_flow fleet_violation best_cost temperature fleet_penalty breach_penalty", "breaches first_breach_arc")
+TOTALS = record_type(
+    "cost_beside_flow fleet_violation best_cost temperature fleet_penalty breach_penalty", "breaches first_breach_arc"
+)
 """A breach is a hub and day at which goods overflow or lack. The arcs from `first_breach_arc` on carry those goods."""
 ROOT = 0
 """The flow's node for the suppliers, for hubs without a limit, and for the stock that is left at the end."""
@@ -52,5 +54,3 @@ class Chain(NamedTuple):
     flow: Flow
     totals: Records
     random_bits: Records
-
-
