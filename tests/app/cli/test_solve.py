@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from tests.solvers.problems import scattered_problem, site, truck
+from tests.solvers.weeks.week_problems import lane, week_on_a_line
 from tests.support.processes import HUBROUTE
 
 COMMAND = [HUBROUTE, "solve"]
@@ -122,3 +123,18 @@ def test_running_out_of_memory_exits_1_with_one_message(tmp_path, text, solver, 
 def test_reading_a_small_file_needs_little_memory(tmp_path):
     done = solve_with_little_memory(tmp_path, "{}", "unloaded", 40)
     assert (done.returncode, done.stderr) == (2, "Error: problem: hubs is required\n")
+
+
+def test_a_week_is_planned_by_its_own_command_and_refused_by_the_days(tmp_path):
+    week = week_on_a_line([4, 4], [site("H", 0, name="[red]\x1b[2J", stock=4)], [lane("farm", "H", mode="rail")])
+    (tmp_path / "week.json").write_text(week.model_dump_json())
+
+    def run(command):
+        call = [HUBROUTE, command, "week.json", "--output", "plan.json", "--network", "closed"]
+        return subprocess.run(call, cwd=tmp_path, capture_output=True, encoding="utf-8")
+
+    done, plan = run("solve-week"), json.loads((tmp_path / "plan.json").read_text())
+    assert (done.returncode, plan["network"], plan["totals"]["cost"], plan["transfers"][0]["from"]) == (0, "closed", 45, None)
+    assert "Proven optimal: 2 days, 1 load" in done.stdout and "rail" in done.stdout and "\x1b" not in done.stdout
+    refused = run("solve")
+    assert refused.returncode == 2 and "solve-week" in refused.stderr
