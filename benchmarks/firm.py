@@ -107,6 +107,7 @@ def age_firm(database: Database, retailer_count: int, today: dt.date, days: int)
     return [
         *("/", "/runs", "/stock", "/forecasts", f"/forecasts/{tomorrow}/grid", f"/reports?{last_week}"),
         *("/hubs", "/hubs/edit?id=H0", "/retailers", "/trucks", "/absences", "/distances", "/schedules"),
+        *("/lanes", "/suppliers", "/transfers", "/weeks", "/overnight"),
         *(f"/orders{rest}" for rest in ("", "?retailer=R0", "?q=SO-1", "?state=open", "?state=failed", "/new")),
         *(f"/orders/{page}?date={today}&retailer=R0" for page in ("show", "edit")),
         "/orders/cancel-found?state=open",

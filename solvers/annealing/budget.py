@@ -10,7 +10,8 @@ from typing import NamedTuple
 from solvers.clock import Clock
 
 CALL_SECONDS = 0.01
-STAGES = 400
+STAGES, FEWEST_STAGES, STAGE_STEPS = 400, 25, 250
+"""A short run has fewer stages, of about `STAGE_STEPS`, as the call for each takes longer than a few steps do."""
 
 
 class Budget(NamedTuple):
@@ -35,7 +36,7 @@ def step_batches(budget: Budget, clock: Clock) -> Iterator[tuple[int, float]]:
     """Yield how many steps to take next and the run's progress from 0 to 1, until `budget` or `clock` runs out."""
     steps = math.ceil(min(budget.steps, 1e15))
     # Progress by steps moves in fixed stages, so that it does not depend on how the calls happen to be cut.
-    stage = math.ceil(steps / STAGES)
+    stage = math.ceil(steps / min(STAGES, max(FEWEST_STAGES, steps // STAGE_STEPS)))
     started, done, batch = time.monotonic(), 0, 1
     while done < steps and not clock.is_over and (now := time.monotonic()) - started < budget.seconds:
         taken = min(batch, stage - done % stage, steps - done)

@@ -19,9 +19,9 @@ from solvers.plan import Route, RouteOutline
 from solvers.problem import Problem
 from solvers.products import added, remaining
 from solvers.week import Goods, Week
-from solvers.weeks.allotment import Allotment
 from solvers.weeks.days import PlanningDay
 from solvers.weeks.fitting import with_margins
+from solvers.weeks.flow_model import Allotment
 from solvers.weeks.grace import with_grace
 
 Routes = Sequence[RouteOutline]

@@ -8,8 +8,10 @@ from solvers.clock import Clock
 from solvers.distances import Floats
 from solvers.week_plan import TransferOutline
 from solvers.weeks.ranked_program import NOISE
-from solvers.weeks.stock_flows import StockFlows, SupplyNetwork, whole_loads
+from solvers.weeks.stock_flows import StockFlows, SupplyNetwork, unwanted_stock
 
+PART_LOAD_SURCHARGE, TOP_UPS = 30, 4
+"""A part of a load will cost a whole fare, so it must be needed and not just save a little."""
 MARGIN_PIECES = ((0.25, 3.0), (0.75, 1.0))
 """The parts of a wanted margin with their rewards. The first counts more, so that every hub and day gets some."""
 
@@ -33,15 +35,35 @@ def choose_loads(
     flows.allow_part_loads()
     if not (relaxed := flows.solve(clock)):
         return None
-    start = relaxed.values.copy()
-    start[flows.loads] = whole_loads(start[flows.loads])
-    if known is not None:
+    starts = [flows.rounded_up(relaxed)]
+    if network.has_many_products:
+        unwanted = unwanted_stock(relaxed.values[flows.left])
+        rough = choose_loads(network.by_load(unwanted), network.as_load(shipped), known, clock, search.share(0.5))
+        starts += [] if rough is None else _topped_up(flows, rough, clock)
+    elif known is not None:
         flows.fix(flows.loads, known)
-        if (kept := flows.solve(clock)) and kept.meets(relaxed.goals) and kept.cost < flows.cost @ start:
-            start = kept.values
+        if (kept := flows.solve(clock)) and kept.meets(relaxed.goals):
+            starts.append(kept.values)
+    start = min(starts, key=lambda values: float(flows.cost @ values))
     flows.free_loads()
-    solved = flows.solve(search, start, relaxed.goals)
+    solved = None if network.has_many_products else flows.solve(search, start, relaxed.goals)
     return (solved.values if solved else start)[flows.loads]
+
+
+def _topped_up(flows: StockFlows, loads: Floats, clock: Clock) -> list[Floats]:
+    """Return solutions with `loads` and a few more, which bring the products that those have no room or way for."""
+    found, fares = list[Floats](), flows.cost[flows.loads]
+    flows.lower[flows.loads], flows.cost[flows.loads] = loads, PART_LOAD_SURCHARGE * fares
+    while len(found) < TOP_UPS and (solved := flows.solve(clock)):
+        found.append(flows.rounded_up(solved))
+        parts = (solved.values[flows.loads] + NOISE) % 1
+        if not (is_needed := parts > 2 * NOISE).any():
+            break
+        # The fullest are sent, and may have room for what the others would carry.
+        fullest = parts >= np.quantile(parts[is_needed], 1 - 1 / TOP_UPS)
+        flows.lower[flows.loads[fullest]] = found[-1][flows.loads[fullest]]
+    flows.cost[flows.loads] = fares
+    return found
 
 
 def in_whole_steps(

@@ -15,11 +15,12 @@ from solvers.options import Options
 from solvers.week import Week
 from solvers.week_evaluation import WeekEvaluation, WeekEvaluator
 from solvers.week_plan import TransferOutline
-from solvers.weeks.allotment import Allotment, allot, stock_prices
+from solvers.weeks.allotment import allot, stock_prices
 from solvers.weeks.choice_search import ChoiceSearch, Proof
 from solvers.weeks.day_routing import Routes, route_allotted, route_one_by_one
 from solvers.weeks.days import PlanningDay, short_without_lanes
 from solvers.weeks.fitting import choose_loads, fill_loads, in_whole_steps
+from solvers.weeks.flow_model import Allotment
 from solvers.weeks.grace import with_grace
 from solvers.weeks.ranked_program import NOISE
 from solvers.weeks.ranking import is_better
@@ -34,7 +35,9 @@ SMALL_LOADS_SHARE, LARGE_LOADS_SHARE = 0.02, 0.1
 """For the flow model's search of whole loads. In a small week, the MIP over all routes does that better."""
 ROUND_SHARES = (0.15, 0.3, 0.5, 1.0)
 """Each round gets this share of the time that is left. The later ones have the better allotment to work in."""
-CHOOSING_SHARE = 0.3
+CHOOSING_SHARE = 0.2
+FINISHING_SOLVES = 3
+"""Fitting transfers to routes takes about so many times as long as its last step, which is timed."""
 MENDING_ROUNDS = 2
 """For orders that the flow model has stock for, and the first routes found no place for."""
 
@@ -77,8 +80,8 @@ class WeekPlanner:
         if self.best is None:
             return
         for _ in range(MENDING_ROUNDS):
-            if allotment and not allotment.is_short and self._open_rests() and not clock.is_over:
-                self._replan(clock.share(FIRST_ROUTES_SHARE))
+            if self._open_rests() and not clock.is_over and not (self.is_small and allotment and allotment.is_short):
+                self._replan(clock.share(FIRST_ROUTES_SHARE * (1 if self.is_small else 3)))
         if self.best.totals.unserved_quantity >= short_without_lanes(self.days) - NOISE:
             self._plan_one_by_one(self.options, clock.share(ONE_BY_ONE_SHARE))
         # Cuts are shared out by each day's solver. The MIP would leave whole orders out instead.
@@ -105,12 +108,12 @@ class WeekPlanner:
 
     def supply(self, routes: Sequence[Routes], loads: Floats | None, clock: Clock) -> None:
         """Offer `routes` with the best transfers that are found for them, starting from `loads` if those are given."""
-        started = time.monotonic()
         days = [day.evaluator.evaluate(some) for day, some in zip(self.days, routes, strict=True)]
-        shipped, searching = self.network.shipped_by(days), clock.seconds_left
+        shipped = self.network.shipped_by(days)
         if (chosen := choose_loads(self.network, shipped, loads, with_grace(clock), clock)) is not None:
+            started = time.monotonic()
             self._offer_within(routes, shipped, chosen, clock)
-        self._finishing_seconds = max(0.0, time.monotonic() - started - searching)
+            self._finishing_seconds = FINISHING_SOLVES * (time.monotonic() - started)
         for pool, day in zip(self.pools, days, strict=True):
             pool.add(day.routes)
 
@@ -123,13 +126,14 @@ class WeekPlanner:
             self._choose(self.pools, clock.share(0.6) if self._open_rests() else clock)
             if self.proof and self.proof.is_optimal and not self._open_rests():
                 return
+        # With many products, the MIP over routes is too slow to be worth its time.
+        choosing = 0 if self.network.has_many_products and not self.is_small else CHOOSING_SHARE
         for share in ROUND_SHARES:
             before, within = self.best, clock.share(share)
-            if not self.is_small:
-                self._choose_as_served(within.share(CHOOSING_SHARE))
-            if not within.is_over:
-                self._replan(within.share(1 - CHOOSING_SHARE / 2))
-            self._choose_as_served(within if self.is_small or share == 1 else within.within(0))
+            if within.seconds_left > 2 * self._finishing_seconds:
+                self._replan(within.share(1 - choosing))
+            if choosing:
+                self._choose_as_served(within)
             if clock.is_over or (self.is_small and self.best is before):
                 return
 
@@ -151,6 +155,7 @@ class WeekPlanner:
                 self._one_by_one = found
 
     def _route(self, allotment: Allotment, starts: Sequence[Routes] | None, options: Options, clock: Clock) -> None:
+        clock = clock.less(self._finishing_seconds)
         routes = route_allotted(self.days, allotment, starts, options, clock.share(0.9))
         self.supply(routes, allotment.loads, clock.within(1) if self.is_small else clock)
 
@@ -163,7 +168,7 @@ class WeekPlanner:
             allotment = allotment and replace(allotment, loads=None)
         else:
             # Every other search may take more than the loads hold, to find routes that are worth another load.
-            loads = network.loads_of(best.transfers) if self._searches % 2 else None
+            loads = network.loads_of(best.transfers) if self._searches % 2 and not network.has_many_products else None
             prices = stock_prices(self.days, loads, clock.share(0.3))
             allotment = None if prices is None else Allotment(network.shipped_by(best.days), loads, prices)
         if allotment:

@@ -19,6 +19,9 @@ NOISE = 1e-6
 """Values of a solution that differ by less count as equal."""
 GOAL_SHARE = 0.4
 """A goal gets at most this share of the time that is left."""
+GOAL_WEIGHT = 100
+"""Only the speed depends on it."""
+PRIMAL_SIMPLEX = 4
 Rank = tuple[int, ...]
 
 
@@ -107,6 +110,14 @@ class RankedProgram:
             run_within(highs, answer, within)
             return answer
 
+        if not self.is_whole.any():
+            # A goal alone has so many equally good solutions that the simplex method wanders among them. With
+            # weights it comes close to the final solution, and the primal method goes on from there.
+            answer = minimise(self._weighted(), clock)
+            if not answer.is_optimal:
+                return None
+            start = np.array(answer.values)
+            highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
         for rank, (variables, weights) in sorted(self.goals.items()):
             if start is None or start[variables] @ weights > (floors or {}).get(rank, 0.0) + NOISE:
                 objective = np.bincount(variables, weights, count).astype(float)
@@ -124,6 +135,13 @@ class RankedProgram:
             return None if start is None else self._solved(start, -math.inf, False, None)
         duals = None if self.is_whole.any() or not answer.is_optimal else np.array(highs.getSolution().row_dual)
         return self._solved(np.array(answer.values), answer.bound, is_proven and answer.is_optimal, duals)
+
+    def _weighted(self) -> Floats:
+        """Return the cost plus the goals, each of which weighs more than the next."""
+        objective, weight = self.cost.copy(), GOAL_WEIGHT * float(abs(self.cost).mean() or 1)
+        for place, (_, goal) in enumerate(sorted(self.goals.items(), reverse=True), 1):
+            objective[goal.variables] += weight * place**2 * goal.weights
+        return objective
 
     def _solved(self, values: Floats, bound: float, is_optimal: bool, duals: Floats | None) -> Solved:
         values = np.where(self.is_whole, values.round(), values)

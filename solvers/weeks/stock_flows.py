@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from copy import copy
 
 import numpy as np
 
@@ -12,13 +13,14 @@ from solvers.evaluate import Evaluation
 from solvers.fields import tidy
 from solvers.week import PLAIN, Goods, Movement, Week
 from solvers.week_plan import TransferOutline
-from solvers.weeks.ranked_program import NOISE, Rank, RankedProgram
+from solvers.weeks.ranked_program import NOISE, Rank, RankedProgram, Solved
 
 EXCESS: Rank = (0,)
 """The first goal: no hub overflows, or lacks what it must send. A plan that misses it is not valid."""
 SHORTFALL: Rank = (2,)
 SUPPLIER = -1
 SMALLEST_AMOUNT = 2e-8
+FEW_PRODUCTS, MOST_CELLS_TO_BRANCH = 3, 5_000
 
 
 def unserved_rank(priority: int) -> Rank:
@@ -67,6 +69,25 @@ class SupplyNetwork:
         for number, lane in enumerate(lanes):
             if lane.products is not None and week.catalog:
                 self.carries[number] = np.isin(self.products, lane.products)
+
+    @property
+    def has_many_products(self) -> bool:
+        """Whether the programs are so large that loads and hubs are better chosen `by_load`."""
+        cells = len(self.departures) + self.shape[0] * self.shape[1]
+        return len(self.products) > FEW_PRODUCTS and cells * len(self.products) > MOST_CELLS_TO_BRANCH
+
+    def by_load(self, also_kept: Floats | None = None) -> SupplyNetwork:
+        """Return this network with all products as one, counted by load. It keeps the goods `also_kept` overnight."""
+        merged = copy(self)
+        merged.products, merged.shape, merged.unit_load = [PLAIN], (*self.shape[:2], 1), np.ones(1)
+        kept = self.safety if also_kept is None else np.maximum(self.safety, also_kept)
+        merged.safety, merged.given, merged.withdrawn = map(self.as_load, (kept, self.given, self.withdrawn))
+        merged.carries = np.asarray(self.carries.any(axis=1, keepdims=True))
+        return merged
+
+    def as_load(self, amounts: Floats) -> Floats:
+        """Return `amounts` as the goods of the network `by_load`."""
+        return np.asarray(amounts @ self.unit_load[:, None])
 
     def vector(self, goods: Mapping[str, float]) -> Floats:
         """Return `goods` as an array by product."""
@@ -161,6 +182,12 @@ class StockFlows(RankedProgram):
         """Let a part of a load pay that part of the fare, which makes this a relaxation."""
         self.is_whole[self.loads] = False
 
+    def rounded_up(self, solved: Solved) -> Floats:
+        """Return the values of `solved` with whole loads."""
+        values = solved.values.copy()
+        values[self.loads] = whole_loads(values[self.loads])
+        return values
+
     def free_loads(self) -> None:
         """Let the program choose whole loads again, after they were fixed or allowed in parts."""
         self.lower[self.loads], self.upper[self.loads], self.is_whole[self.loads] = 0, self.network.most_loads, True
@@ -179,3 +206,8 @@ class StockFlows(RankedProgram):
 def whole_loads(loads: Floats) -> Floats:
     """Return `loads` rounded up."""
     return np.asarray(np.ceil(loads - NOISE) + 0.0)
+
+
+def unwanted_stock(left: Floats) -> Floats:
+    """Return the part of each evening's stock `left` that stays to the end. Counted by load, it would seem of use."""
+    return np.minimum.accumulate(left[::-1])[::-1]

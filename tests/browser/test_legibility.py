@@ -17,6 +17,7 @@ from tests.support.handouts import finish_with, route
 from tests.support.history import WEEK, store_history
 from tests.support.legibility import mangled_text
 from tests.support.planning import carry_out, put, submit
+from tests.support.weeks import plan_week
 
 WIDTHS = (1400, 1000, 800, 600, 360)
 SHOPS = {"R1": "Kamphaeng Phet Supermarket", "R2": "Nakhon Ratchasima Wholesale", "R3": "Phitsanulok Hypermarket"}
@@ -69,6 +70,10 @@ def paths(api, database):
         "/retailers/R4",
         {"name": "Ubon Ratchathani Supermarket", "address": "123 Chayangkun Road, Ubon Ratchathani"},
     )
+    put(api, "/suppliers/F", {"name": "Prachuap Khiri Khan Cannery", "lat": 11.8, "lon": 99.8})
+    put(api, "/lanes/L", {"supplier": "F", "to": "B", "mode": "rail", "capacity": 250_000, "cost": 1_234_567.5})
+    (booking,) = api.post("/transfers", json=[{"lane": "L", "quantity": 112_345.5}]).raise_for_status().json()
+    week = plan_week(api, database, compared=False, date=str(today))
     lists = ("runs", "hubs", "retailers", "trucks", "absences", "stock", "forecasts", "reports", "emissions", "audit")
     return {
         "home": "/",
@@ -81,6 +86,12 @@ def paths(api, database):
         **{name: f"/{name}" for name in (*lists, "retention", "import", "calendar", "addresses", "distances")},
         "driver": "/driver/#" + links_of(api, run)[0].partition("#")[2],
         "stop": f"{run}/deliveries/{stops_of(api, str(today))[0]['id']}",
+        **{name: f"/{name}" for name in ("lanes", "suppliers", "transfers", "weeks", "overnight")},
+        "lane": "/lanes/edit?id=L",
+        "safety-stock": "/hubs/safety-stock?id=A",
+        "booking": f"/transfers/{booking['id']}",
+        "book": "/transfers/new",
+        "week": f"/weeks/{week}",
         "geocoder": "/addresses/geocoder",
         "orders": "/orders",
         **{f"order-{name}": f"/orders/{name}?reference=SO-2040-000123456" for name in ("show", "edit")},

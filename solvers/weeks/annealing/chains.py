@@ -23,7 +23,7 @@ from solvers.weeks.annealing.chain_arrays import (
 )
 from solvers.weeks.annealing.min_cost_flow import ARC, NODE, Flow
 from solvers.weeks.route_choice import Choice, RouteChoice
-from solvers.weeks.stock_flows import SUPPLIER
+from solvers.weeks.stock_flows import SUPPLIER, unwanted_stock
 
 NEIGHBOURS, RELATED = 14, 40
 HUB_RANK_NIGHTS, OTHER_SOURCE_NIGHTS = 0.5, 1.5
@@ -45,7 +45,8 @@ class Chains:
         self.listing = self._listing(start)
         self._arcs, self._nodes, self._incident = self._graph()
         self._first_breach_arc = len(self._arcs) - 2 * days * network.is_limited.sum()
-        kept = np.minimum(network.safety, start.left).clip(min=0) @ network.unit_load
+        unwanted = unwanted_stock(start.left) if len(network.products) > 1 else 0
+        kept = np.maximum(np.minimum(network.safety, start.left), unwanted).clip(min=0) @ network.unit_load
         self._given = self._given_excess(kept)
         self._kept_cost = float((kept @ network.holding_cost).sum())
         taken = (program.shipped(start) + network.withdrawn - network.given).sum(axis=1) @ network.unit_load

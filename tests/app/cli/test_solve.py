@@ -134,7 +134,12 @@ def test_a_week_is_planned_by_its_own_command_and_refused_by_the_days(tmp_path):
         return subprocess.run(call, cwd=tmp_path, capture_output=True, encoding="utf-8")
 
     done, plan = run("solve-week"), json.loads((tmp_path / "plan.json").read_text())
-    assert (done.returncode, plan["network"], plan["totals"]["cost"], plan["transfers"][0]["from"]) == (0, "closed", 45, None)
+    assert (done.returncode, plan["network"], plan["totals"]["cost"], plan["transfers"][0]["from"]) == (
+        0,
+        "closed",
+        45,
+        None,
+    )
     assert "Proven optimal: 2 days, 1 load" in done.stdout and "rail" in done.stdout and "\x1b" not in done.stdout
     refused = run("solve")
     assert refused.returncode == 2 and "solve-week" in refused.stderr

@@ -60,7 +60,9 @@ def test_what_is_booked_leaves_in_any_case_and_takes_its_lanes_room():
 
 def test_supply_is_sent_on_before_it_overflows_and_is_refused_if_it_cannot_be():
     hubs = [site("H", 0, name="North", stock=4, storage=6), site("G", 90, stock=0)]
-    week = with_days(week_on_a_line([0, 0], hubs, [lane("on", "G", "H")]), {1: {"supply": [{"hub": "H", "quantity": 5}]}})
+    week = with_days(
+        week_on_a_line([0, 0], hubs, [lane("on", "G", "H")]), {1: {"supply": [{"hub": "H", "quantity": 5}]}}
+    )
     assert [(each.lane, each.quantity >= 3) for each in solve_week(week, OPTIONS).transfers] == [("on", True)]
     with pytest.raises(InputError, match="hub 'North': storage of 6 overflows by 3 on day 1, whatever"):
         solve_week(week.replace(lanes=[]), OPTIONS)
@@ -80,7 +82,10 @@ def test_a_short_product_stays_behind_and_the_others_come_in_whole_steps():
             "hubs": [site("H", 0, stocks={}, holding_cost=1)],
             "retailers": [site("A", 10)],
             "trucks": [truck(capacity=20)],
-            "lanes": [lane("cheap", "H", max_loads=1, products=["fruit"]), lane("dear", "H", cost_per_unit=1, products=["fruit"])],
+            "lanes": [
+                lane("cheap", "H", max_loads=1, products=["fruit"]),
+                lane("dear", "H", cost_per_unit=1, products=["fruit"]),
+            ],
             "days": [{}, {"orders": [{"retailer": "A", "deliveries": {"fruit": 5, "ice": 2}}]}],
         }
     )
@@ -99,7 +104,11 @@ def test_a_truck_reloads_where_the_goods_are():
     orders = [{"retailer": name, "delivery": 10} for name in "AB"]
     week = week_on_a_line([], hubs, retailers=shops, trucks=[truck(max_trips=2)], days=[{"orders": orders}])
     plan = solve_week(week, OPTIONS)
-    assert (plan.status, plan.totals.cost, {route.start_hub for route in plan.days[0].routes}) == ("optimal", 36, {"H", "G"})
+    assert (plan.status, plan.totals.cost, {route.start_hub for route in plan.days[0].routes}) == (
+        "optimal",
+        36,
+        {"H", "G"},
+    )
 
 
 def test_a_day_has_its_own_trucks_and_starts():
