@@ -15,7 +15,7 @@ def upgrade() -> None:
         "weeks",
         sa.Column("id", sa.String(), sa.ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
         sa.Column("date", sa.Date(), index=True),
-        sa.Column("last_date", sa.Date()),
+        sa.Column("last_date", sa.Date(), index=True),
         sa.Column("hub_names", JSON, nullable=False),
         sa.Column("suppliers", JSON, nullable=False),
         sa.Column("known_bookings", JSON, nullable=False),

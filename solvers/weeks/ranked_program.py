@@ -115,7 +115,7 @@ class RankedProgram:
             # weights it comes close to the final solution, and the primal method goes on from there.
             answer = minimise(self._weighted(), clock)
             if not answer.is_optimal:
-                return None
+                return None if start is None else self._solved(start, -math.inf, False, None)
             start = np.array(answer.values)
             highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
         for rank, (variables, weights) in sorted(self.goals.items()):

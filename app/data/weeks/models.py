@@ -19,7 +19,7 @@ class WeekRow(Base):
     id: Mapped[str] = mapped_column(ForeignKey(RunRow.id, ondelete="CASCADE"), primary_key=True)
     date: Mapped[dt.date | None] = mapped_column(index=True)
     """This and `last_date` are the days that it spans. An inline week has neither."""
-    last_date: Mapped[dt.date | None]
+    last_date: Mapped[dt.date | None] = mapped_column(index=True)
     hub_names: Mapped[dict[str, str]] = mapped_column(Json)
     suppliers: Mapped[list[dict[str, Any]]] = mapped_column(Json)
     """The fields of a `FrozenSupplier` for each supplier that a lane leaves."""

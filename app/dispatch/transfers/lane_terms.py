@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 from app.core.dates import WEEKDAYS, dates_from
 from app.core.errors import ConflictError
 from app.data.lanes.models import LaneRow, SupplierRow
+from app.data.lanes.service import UNNAMED_SUPPLIER
 from app.data.network.models import HubRow
 from app.data.products.amounts import Amounts, lines_of
 from app.data.roads.legs import listed
@@ -19,7 +20,6 @@ from app.dispatch.transfers.wording import Wording
 from solvers import TOLERANCE, InputError, quoted, tidy
 
 MOST_LOADS = 1_000_000
-UNNAMED_SUPPLIER = "Supplier"
 
 
 def request_name(request: NewTransfer | TransferRow) -> str:

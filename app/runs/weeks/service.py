@@ -10,7 +10,7 @@ from app.core.errors import ConflictError, NotFoundError
 from app.core.lru_cache import LruCache
 from app.core.paging import fetch_page
 from app.data.plans.inputs import delete_unused_matrices
-from app.data.plans.models import NEWEST_FIRST, RunRow
+from app.data.plans.models import RunRow
 from app.data.sample.service import loaded_sample
 from app.data.weeks.models import WeekRow
 from app.data.weeks.schemas import FrozenSupplier
@@ -36,7 +36,9 @@ def get_week(session: Session, id: str) -> WeekRow:
 def list_weeks(session: Session, wanted: WeekFilter) -> tuple[Sequence[WeekRow], int]:
     """Return a page of weeks, newest first, and the number on all pages."""
     query = _newest_first().where(*wanted.on(WeekRow.date))
-    return fetch_page(session, query.where(RunRow.status.in_(wanted.status)) if wanted.status else query, wanted)
+    return fetch_page(
+        session, query.where(WeekRow.run.has(RunRow.status.in_(wanted.status))) if wanted.status else query, wanted
+    )
 
 
 def latest_week(session: Session, date: dt.date, *, with_plan: bool = False) -> WeekRow | None:
@@ -45,10 +47,10 @@ def latest_week(session: Session, date: dt.date, *, with_plan: bool = False) -> 
     A week of a sample that has since been removed says nothing about the user's own days.
     """
     status = RunRow.status == "succeeded" if with_plan else RunRow.status != "cancelled"
-    query = _newest_first().where(WeekRow.last_date >= date, status).limit(1)
+    query = _newest_first().where(WeekRow.last_date >= date, WeekRow.run.has(status)).limit(1)
     week = session.scalar(query)
     if week and week.run.is_sample and loaded_sample(session) is None:
-        return session.scalar(query.where(~RunRow.is_sample))
+        return session.scalar(query.where(WeekRow.run.has(~RunRow.is_sample)))
     return week
 
 
@@ -113,4 +115,6 @@ def delete_week(session: Session, id: str) -> None:
 
 
 def _newest_first() -> Select[WeekRow]:
-    return select(WeekRow).join(RunRow).order_by(*NEWEST_FIRST)
+    # With a join, SQLite would read all runs in their order to find the few that are weeks.
+    created_at = select(RunRow.created_at).where(RunRow.id == WeekRow.id).scalar_subquery()
+    return select(WeekRow).order_by(created_at.desc(), WeekRow.id)

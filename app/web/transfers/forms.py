@@ -6,12 +6,12 @@ from sqlalchemy.orm import Session
 from app.core.collation import sort_key
 from app.core.formats import counted, quantity
 from app.data.lanes.models import LaneRow, SupplierRow
+from app.data.lanes.service import UNNAMED_SUPPLIER
 from app.data.master_data.search import hub_names
 from app.data.products.amounts import PLAIN, lines_of
 from app.data.settings.schemas import Settings
 from app.data.transfers.models import TransferRow
 from app.data.transfers.schemas import Arrival, NewTransfer
-from app.dispatch.transfers.lane_terms import UNNAMED_SUPPLIER
 from app.web.common.forms import Form
 from app.web.orders.order_form import product_lines
 from solvers import InputError

@@ -155,6 +155,11 @@ def test_a_week_without_any_time_still_gets_its_transfers():
     assert plan.transfers and not evaluate_week(week, [day.routes for day in plan.days], plan.transfers).violations
 
 
+def test_a_week_without_lanes_that_is_stopped_at_once_has_a_plan():
+    plan = solve_week(week_on_a_line([2, 2], [HUB]), OPTIONS, should_stop=lambda: True)
+    assert plan.totals.delivered == 4
+
+
 @pytest.mark.parametrize(
     ("transfer", "fault"),
     [
