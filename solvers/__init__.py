@@ -56,6 +56,8 @@ from solvers.timetable import span_minutes, window_minutes
 from solvers.under_way import OpenOrder, UnderWay, VehicleKey
 from solvers.vehicles import truck_surplus, vehicle_days, vehicles_used
 from solvers.visits import MAX_VISITS, check_size
+from solvers.vrplib_files.instances import Rounding, VrplibInstance, is_vrplib, read_vrplib
+from solvers.vrplib_files.solutions import vrplib_solution
 from solvers.week import MAX_DAYS, MAX_LANES, Day, Lane, Link, Mode, Movement, Week, WeekHub
 from solvers.week_evaluation import WeekEvaluation, evaluate_week
 from solvers.week_plan import StockDay, Transfer, TransferOutline, WeekComparison, WeekPlan, WeekTotals
@@ -107,6 +109,7 @@ __all__ = [
     "Progress",
     "Record",
     "Retailer",
+    "Rounding",
     "Route",
     "RouteOutline",
     "Rules",
@@ -131,6 +134,7 @@ __all__ = [
     "VehicleKey",
     "VehicleNumber",
     "Violation",
+    "VrplibInstance",
     "Week",
     "WeekComparison",
     "WeekEvaluation",
@@ -147,12 +151,14 @@ __all__ = [
     "evaluate_week",
     "explain",
     "find_circuits",
+    "is_vrplib",
     "measures_of",
     "outranks",
     "parse_json",
     "quoted",
     "read_problem",
     "read_routes",
+    "read_vrplib",
     "read_week",
     "room_for",
     "solve",
@@ -163,6 +169,7 @@ __all__ = [
     "unknown_field",
     "vehicle_days",
     "vehicles_used",
+    "vrplib_solution",
     "warm_up",
     "window_minutes",
 ]

@@ -64,6 +64,11 @@ def read_routes(path: str | PathLike[str]) -> tuple[RouteOutline, ...]:
 
 
 def _read_json(path: Path) -> Any:
+    return parse_json(read_bytes(path))
+
+
+def read_bytes(path: Path) -> bytearray:
+    """Return the content of a file or pipe. Raises `InputError` if it is unreadable or too large."""
     content = bytearray()
     try:
         with path.open("rb") as file:
@@ -75,7 +80,7 @@ def _read_json(path: Path) -> Any:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if max(size, len(content)) > MAX_FILE_BYTES:
         raise InputError(f"{path} is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
-    return parse_json(content)
+    return content
 
 
 def _without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -10,13 +10,15 @@ import solvers
 from app.cli.files import check_writable
 from app.cli.memory import exit_if_memory_runs_out
 from app.cli.solving import NetworkChoice, Output, Seed, Threads, TimeLimit, solve_until_interrupted, write_plan
-from solvers import Method, Network, Options, Problem
+from solvers import InputError, Method, Network, Options, Problem, Rounding, VrplibInstance
 
 ProblemT = TypeVar("ProblemT", bound=Problem)
 
 
 def solve(
-    problem_file: Annotated[Path, typer.Argument(metavar="PROBLEM.json", help="The problem to plan.")],
+    problem_file: Annotated[
+        Path, typer.Argument(metavar="PROBLEM.json", help="The problem to plan, or a VRPLIB file.")
+    ],
     output: Output = None,
     method: Annotated[
         Method, typer.Option(help="auto picks mip or sa; the others are the paper's baselines.")
@@ -29,11 +31,13 @@ def solve(
         int | None, typer.Option(help="Search steps per thread. With a seed, makes the plan reproducible.")
     ] = None,
     start: Annotated[Path | None, typer.Option(metavar="PLAN.json", help="A plan to search from.")] = None,
+    rounding: Annotated[Rounding, typer.Option(help="How a VRPLIB file's distances are rounded.")] = "none",
 ) -> None:
     """Plan a problem file. Ctrl-C stops the search and keeps the best plan so far."""
     choices = {"method": method, "time_limit": time_limit, "seed": seed, "threads": threads, "iterations": iterations}
     options = Options.parse(choices)
-    problem = _read(solvers.read_problem, problem_file, network)
+    instance = _vrplib_instance(problem_file, rounding, network)
+    problem = instance.problem if instance else _read(solvers.read_problem, problem_file, network)
     routes = exit_if_memory_runs_out(f"reading {start}", lambda: solvers.read_routes(start)) if start else None
     if output:
         check_writable(output, problem_file, "the problem file")
@@ -44,7 +48,9 @@ def solve(
     )
     from app.cli.summary import print_summary
 
-    write_plan(plan, output, lambda: print_summary(problem, plan, output))
+    as_solution = instance and not (output and output.suffix.lower() == ".json")
+    text = solvers.vrplib_solution(instance, plan) if instance and as_solution else None
+    write_plan(text or plan, output, lambda: print_summary(problem, plan, output))
 
 
 def solve_week(
@@ -66,6 +72,16 @@ def solve_week(
     from app.cli.week_summary import print_week_summary
 
     write_plan(plan, output, lambda: print_week_summary(week, plan, output))
+
+
+def _vrplib_instance(file: Path, rounding: Rounding, network: Network | None) -> VrplibInstance | None:
+    if not solvers.is_vrplib(file):
+        if rounding != "none":
+            raise InputError(f"is for VRPLIB files, and {file} is not one", field="--rounding")
+        return None
+    if network not in (None, "closed"):
+        raise InputError("must be closed for a VRPLIB file, whose routes end where they began", field="--network")
+    return exit_if_memory_runs_out(f"reading {file}", lambda: solvers.read_vrplib(file, rounding))
 
 
 def _read(reader: Callable[[Path], ProblemT], file: Path, network: Network | None) -> ProblemT:

@@ -38,11 +38,11 @@ def solve_until_interrupted(problem: Problem, solver: Solver[PlanT], time_limit:
     return exit_if_memory_runs_out("solving", lambda: _solve(solver, time_limit), ", or use fewer --threads")
 
 
-def write_plan(plan: BaseModel, output: Path | None, print_summary: Callable[[], None]) -> None:
-    """Write the JSON to `output` or to a pipe. Print a summary unless the JSON takes standard output."""
+def write_plan(plan: BaseModel | str, output: Path | None, print_summary: Callable[[], None]) -> None:
+    """Write the plan as JSON, or its text, to `output` or to a pipe. Print a summary unless that is standard output."""
 
     def write() -> None:
-        document = plan.model_dump_json(indent=1).encode() + b"\n"
+        document = plan.encode() if isinstance(plan, str) else plan.model_dump_json(indent=1).encode() + b"\n"
         if output:
             write_whole(output, document)
         if output or sys.stdout.isatty():

@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from tests.solvers.problems import scattered_problem, site, truck
+from tests.solvers.test_vrplib_files import instance_text
 from tests.solvers.weeks.week_problems import lane, week_on_a_line
 from tests.support.processes import HUBROUTE
 
@@ -143,3 +144,9 @@ def test_a_week_is_planned_by_its_own_command_and_refused_by_the_days(tmp_path):
     assert "Proven optimal: 2 days, 1 load" in done.stdout and "rail" in done.stdout and "\x1b" not in done.stdout
     refused = run("solve")
     assert refused.returncode == 2 and "solve-week" in refused.stderr
+
+
+def test_a_vrplib_file_gets_a_vrplib_solution(tmp_path):
+    (tmp_path / "line.vrp").write_text(instance_text())
+    done = subprocess.run([*COMMAND, "line.vrp", "--rounding", "whole"], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout.startswith("Route #1: ") and done.stdout.endswith("\nCost: 100\n")

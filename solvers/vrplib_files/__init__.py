@@ -1,0 +1,1 @@
+"""The files of the research community: VRPLIB and Solomon instances in, VRPLIB solutions out."""
