@@ -60,7 +60,7 @@ def is_vrplib(path: str | PathLike[str]) -> bool:
         if not Path(path).is_file():
             return False
         with Path(path).open("rb") as file:
-            start = file.read(4_096).decode("utf-8-sig", "replace")
+            start = _as_text(file.read(4_096))
     except OSError:
         return False
     return bool(_SPECIFICATION.search(start) or SOLOMON.search(start))
@@ -71,7 +71,7 @@ def read_vrplib(path: str | PathLike[str], rounding: Rounding = "none") -> Vrpli
 
     Raises `InputError` if it is unreadable or not valid, or has a type or field that is not modelled.
     """
-    fields = Fields(read_bytes(Path(path)).decode("utf-8-sig", "replace"))
+    fields = Fields(_as_text(read_bytes(Path(path))))
     stated, depots = fields.whole_number("dimension"), np.ravel(fields.take("depot", 0)).tolist()
     if (demand := fields.take("demand")) is None:
         demand = fields.take("linehaul")
@@ -88,6 +88,10 @@ def read_vrplib(path: str | PathLike[str], rounding: Rounding = "none") -> Vrpli
     fields.refuse_the_rest()
     data = {"name": name and str(name), "network": "closed", "hubs": sites[:hub_count], "retailers": sites[hub_count:]}
     return VrplibInstance(Problem.parse(data | rules | {"trucks": trucks}), tuple(types[each] for each in vehicles))
+
+
+def _as_text(content: bytes | bytearray) -> str:
+    return "\n".join(content.decode("utf-8-sig", "replace").splitlines())
 
 
 def _sites(fields: Fields, size: int, hub_count: int, demand: Any) -> tuple[list[dict[str, Any]], dict[str, Any]]:

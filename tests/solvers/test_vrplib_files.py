@@ -56,8 +56,9 @@ def test_a_plain_instance_gets_a_solution_that_the_package_reads(read, line_end)
     assert (sorted(clients(solution)), solution["cost"]) == ([[1, 2], [3]], 100)
 
 
-def test_a_solomon_file_keeps_its_windows(read):
-    assert solved(read(SOLOMON)) == {"routes": [[2, 1]], "cost": 40}
+@pytest.mark.parametrize("line_end", ["\n", "\r"])
+def test_a_solomon_file_keeps_its_windows(read, line_end):
+    assert solved(read(SOLOMON.replace("\n", line_end))) == {"routes": [[2, 1]], "cost": 40}
 
 
 def test_routes_line_up_with_vehicles_that_differ(read):
