@@ -12,6 +12,7 @@ from tests.support.access import sign_in_browser
 from tests.support.tools import missing
 
 PHONE = {"width": 375, "height": 740}
+PATIENCE_MS = 60_000
 PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 """The first has no window to draw, and takes little more than half the processor time."""
 OFFLINE = [
@@ -30,7 +31,7 @@ def browser():
     path = next(filter(None, map(shutil.which, PROGRAMS)), None)
     if not path:
         missing("Chromium")
-    expect.set_options(timeout=60_000)
+    expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
 
@@ -54,6 +55,8 @@ def page(browser, address, database, start_server, expected_statuses, expected_e
     It asks for the servers so that it closes before they do, and no request is cut off.
     """
     page = browser.new_context(viewport={"width": 1440, "height": 900}).new_page()
+    # Swagger UI takes many seconds to open an operation while other tests run.
+    page.set_default_timeout(PATIENCE_MS)
     sign_in_browser(page, database)
     errors = []
 
