@@ -17,7 +17,7 @@ from solvers.week_plan import WeekPlan
 from solvers.weeks.days import PlanningDay
 from solvers.weeks.planner import WeekPlanner
 from solvers.weeks.ranked_program import NOISE
-from solvers.weeks.ranking import second_visits
+from solvers.weeks.ranking import splits
 from solvers.weeks.route_pool import RoutePool
 
 PART_OF_A_WEEK = (
@@ -32,7 +32,7 @@ def publish(planner: WeekPlanner, clock: Clock) -> WeekPlan:
     """Return the plan that the caller gets."""
     best, proof, week = planner.result, planner.proof, planner.week
     cost, is_partial = best.totals.cost, any(day.left_behind for day in best.days)
-    is_covered = proof and not is_partial and not second_visits(best) and proof.covers(best.totals.safety_shortfall)
+    is_covered = proof and not is_partial and not splits(best) and proof.covers(best.totals.safety_shortfall)
     bound = min(cost, proof.bound) if proof and is_covered else None
     is_optimal = bool(
         proof and proof.is_optimal and bound is not None and cost - bound <= 10 * NOISE * (1 + cost / 100)

@@ -54,7 +54,7 @@ def assert_stock_adds_up(data, plan):
     assert plan.totals.cost == pytest.approx(days_and_lanes)
 
 
-@pytest.mark.parametrize("seed", range(26))
+@pytest.mark.parametrize("seed", [*range(26), 129])
 def test_a_tiny_week_equals_an_exhaustive_search(seed):
     data = tiny_week(seed)
     if (best := optimum(data)) is None:
